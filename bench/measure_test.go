@@ -46,15 +46,18 @@ func resetPeakMemory(b *testing.B, pid int) {
 	require.NoError(b, os.WriteFile(fmt.Sprintf("/proc/%d/clear_refs", pid), []byte("5"), 0))
 }
 
-// awaitRest waits until ClickHouse has had no merge or query for longer than settlement pauses.
+// awaitRest waits until ClickHouse has had no merge or query, and no summary has been due, for longer than settlement pauses.
 func awaitRest(b *testing.B, c *harness.Collector) {
 	b.Helper()
 	conn := harness.Connect(b, c.DSN(b))
 	defer conn.Close()
-	for lastBusy := time.Now(); time.Since(lastBusy) < 2500*time.Millisecond; time.Sleep(250 * time.Millisecond) {
+	work := "SELECT 1 FROM system.merges UNION ALL SELECT 1 FROM system.processes WHERE elapsed > 0.05 AND user = currentUser()"
+	if harness.Query[uint8](b, c, "EXISTS TABLE settlement") == 1 {
+		work += " UNION ALL SELECT 1 FROM settlement HAVING notEmpty(argMax(pending_since, horizon))"
+	}
+	for lastBusy := time.Now(); time.Since(lastBusy) < 2500*time.Millisecond; time.Sleep(500 * time.Millisecond) {
 		var busy uint64
-		require.NoError(b, conn.QueryRow(b.Context(),
-			"SELECT count() FROM (SELECT 1 FROM system.merges UNION ALL SELECT 1 FROM system.processes WHERE elapsed > 0.05 AND user = currentUser())").Scan(&busy))
+		require.NoError(b, conn.QueryRow(b.Context(), "SELECT count() FROM ("+work+")").Scan(&busy))
 		if busy > 0 {
 			lastBusy = time.Now()
 		}

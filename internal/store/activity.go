@@ -49,7 +49,7 @@ func (db *DB) Refusals(ctx context.Context, organizationID string, since time.Ti
 	query := fmt.Sprintf(`SELECT credential_id, cause, detail, sum(refused), max(last_at) AS latest FROM %s
 		WHERE organization_id = %s AND cause != '' AND hour >= %s
 		GROUP BY credential_id, cause, detail ORDER BY latest DESC, credential_id, cause, detail`,
-		db.target.Table("credential_activity"), text(organizationID), eventInstant(since.Truncate(time.Hour)))
+		db.target.Table("credential_activity"), text(organizationID), eventInstant(max(since.Truncate(time.Hour).UnixMilli(), 0)))
 	err = db.each(ctx, query, nil, []any{&r.CredentialID, &r.Cause, &r.Detail, &r.Count, &r.LastAt}, func() error {
 		refusals = append(refusals, r)
 		return nil

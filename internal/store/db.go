@@ -76,7 +76,7 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 		options.Logger = zap.NewNop()
 	}
 	db := &DB{options: options, connect: connect, target: target, conn: conn, link: link, probeConn: probeConn}
-	db.settler.turn = make(chan struct{}, 1)
+	db.settler = settler{turn: make(chan struct{}, 1), policy: defaultSlicePolicy}
 	if options.OnHealth == nil {
 		db.options.OnHealth = func(error) {}
 	}

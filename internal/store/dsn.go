@@ -58,9 +58,6 @@ func requiredSettings(target schema.Target) clickhouse.Settings {
 		"skip_unavailable_shards":       0,
 		// All versions of a row are in one partition.
 		"do_not_merge_across_partitions_select_final": 1,
-		// grouping() tells the dashboard's two kinds of row apart.
-		"force_grouping_standard_compatibility": 1,
-		"group_by_use_nulls":                    0,
 		// A tail then opens only the newest parts.
 		"read_in_order_use_virtual_row": 1,
 		// Compiling holds a short query up by 40 ms, and makes no long one faster.

@@ -14,7 +14,7 @@ import (
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
-// spanKeyColumn is spanKey in SQL. A mutation's text is kept on disk, so it names spans by key and never names the person.
+// spanKeyColumn is spanKey on event_store. A mutation's text is kept on disk, so it names spans by key and never names the person.
 const spanKeyColumn = "xxHash64(concat(toString(organization_id), toString(project_id), toString(source_id), trace_id, span_id))"
 
 func spanKey(event *ledger.Event, id pcommon.SpanID) uint64 {
@@ -29,41 +29,81 @@ type erasure struct {
 	action bool
 }
 
-// personalSpans finds, by span key, the spans that name user and those above and below that work for them.
-func (db *DB) personalSpans(ctx context.Context, organizationID, user string, searchAttributes bool) (map[uint64]erasure, error) {
-	name := text(user)
-	selectFrom := func(table, isUser, isCustomer string) string {
-		return fmt.Sprintf("SELECT %s, xxHash64(trace_id), toBool(%s) AS is_user FROM %s WHERE organization_id = %s AND (is_user OR %s)",
-			spanKeyColumn, isUser, db.target.Table(table), text(organizationID), isCustomer)
-	}
-	queries := []string{selectFrom("event_store", "attributed_actor = "+name, "customer = "+name)}
-	if searchAttributes {
-		// The person may go by this name under a key that lost to another in the precedence list.
-		userKeys, customerKeys := genai.IdentityKeys()
-		queries = append(queries, selectFrom("span_store", anyKeyHolds(userKeys, name), anyKeyHolds(customerKeys, name)))
-	}
+// personalRows is what an erasure changes.
+type personalRows struct {
+	// events is by span key.
+	events map[uint64]erasure
+	// deliveries is the rows of span_store.
+	deliveries []ledger.Position
+}
 
-	found, traces := map[uint64]erasure{}, map[uint64]struct{}{}
+// personalSpans finds the spans that name user and those above and below that work for them.
+func (db *DB) personalSpans(ctx context.Context, organizationID, user string, horizon int64, searchAttributes bool) (personalRows, error) {
+	own, name := "organization_id = "+text(organizationID), text(user)
+	found, traces := personalRows{events: map[uint64]erasure{}}, map[uint64]struct{}{}
+	// The person may go by this name under a key that lost to another in the precedence list.
+	asUser := map[ledger.Position]bool{}
 	var key, traceKey uint64
+	var at ledger.Position
 	var isUser bool
-	for _, query := range queries {
-		err := db.each(ctx, query, nil, []any{&key, &traceKey, &isUser}, func() error {
-			found[key], traces[traceKey] = erasure{actor: isUser || found[key].actor}, struct{}{}
+	if searchAttributes {
+		userKeys, customerKeys := genai.IdentityKeys()
+		query := fmt.Sprintf("SELECT %s, xxHash64(trace_id), toBool(%s) AS is_user FROM %s WHERE %s AND (is_user OR %s)",
+			positionColumns, anyKeyHolds(userKeys, name), db.target.Table("span_store"), own, anyKeyHolds(customerKeys, name))
+		err := db.each(ctx, query, nil, []any{&at.ReceivedAt, &at.Entry, &traceKey, &isUser}, func() error {
+			asUser[at], traces[traceKey] = isUser, struct{}{}
 			return nil
 		})
 		if err != nil {
-			return nil, err
+			return found, err
 		}
 	}
-	for keys := range slices.Chunk(slices.Collect(maps.Keys(traces)), keysPerRound) {
-		events, err := db.eventsOfKeys(ctx, keys)
+
+	selections := []string{fmt.Sprintf("(is_user OR customer = %s)", name)}
+	for positions := range slices.Chunk(slices.Collect(maps.Keys(asUser)), spansPerMutation) {
+		selections = append(selections, atExactly(positions))
+	}
+	for _, selection := range selections {
+		query := fmt.Sprintf("SELECT %s, %s, xxHash64(trace_id), toBool(attributed_actor = %s) AS is_user FROM %s WHERE %s AND %s",
+			positionColumns, spanKeyColumn, name, db.target.Table("event_store"), own, selection)
+		err := db.each(ctx, query, nil, []any{&at.ReceivedAt, &at.Entry, &key, &traceKey, &isUser}, func() error {
+			found.events[key], traces[traceKey] = erasure{actor: isUser || asUser[at] || found.events[key].actor}, struct{}{}
+			return nil
+		})
 		if err != nil {
-			return nil, err
+			return found, err
 		}
-		addAncestors(found, events)
-		addDescendants(found, events, user)
+	}
+
+	for keys := range slices.Chunk(slices.Collect(maps.Keys(traces)), keysPerRound) {
+		if err := db.addFromTraces(ctx, &found, own, user, keys, horizon); err != nil {
+			return found, err
+		}
 	}
 	return found, nil
+}
+
+// addFromTraces completes found with some traces in which the person has a span.
+func (db *DB) addFromTraces(ctx context.Context, found *personalRows, own, user string, traceKeys []uint64, horizon int64) error {
+	events, err := db.eventsOfKeys(ctx, traceKeys)
+	if err != nil {
+		return err
+	}
+	addAncestors(found.events, events)
+	addDescendants(found.events, events, user)
+	personal := make(map[ledger.Position]bool, len(events))
+	for i := range events {
+		_, personal[events[i].Position] = found.events[spanKey(&events[i], events[i].SpanID)]
+	}
+	var at ledger.Position
+	query := fmt.Sprintf("SELECT %s FROM %s WHERE %s AND xxHash64(trace_id) IN (%s)", positionColumns, db.target.Table("span_store"), own, numbers(traceKeys))
+	return db.each(ctx, query, nil, []any{&at.ReceivedAt, &at.Entry}, func() error {
+		// A settled row with no event has expired, or was never acknowledged. It may be the person's, and no one can see it.
+		if isPersonal, hasEvent := personal[at]; isPersonal || !hasEvent && at.ReceivedAt <= horizon {
+			found.deliveries = append(found.deliveries, at)
+		}
+		return nil
+	})
 }
 
 // anyKeyHolds is the condition that a span or its resource has the value under one of the keys.

@@ -87,7 +87,7 @@ func searchConditions(search ledger.Search, after *hit) conditions {
 	}
 	if after != nil {
 		where = append(where, fmt.Sprintf("(event_time, received_at, entry) < (%s, %s, %d)",
-			eventInstant(time.UnixMilli(after.timeMillis)), instant(after.position.ReceivedAt), after.position.Entry))
+			eventInstant(min(max(after.timeMillis, 0), endOfTime)), instant(after.position.ReceivedAt), after.position.Entry))
 	}
 	return where
 }

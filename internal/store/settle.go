@@ -1,8 +1,10 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
@@ -18,8 +20,6 @@ const (
 	settleTimeout  = 5 * time.Minute
 	// settleRows bounds one pass, for catching up after a pause.
 	settleRows = 500_000
-	// settlementSlots is how many horizons the settlement table keeps.
-	settlementSlots = 16
 	// catchUpTime is how long a read waits for inserts that were under way when it began.
 	catchUpTime = 3 * time.Second
 )
@@ -28,27 +28,41 @@ type settler struct {
 	// turn keeps one collector from doing the same pass twice at once.
 	turn chan struct{}
 	// seen is the stored horizon as of this collector's last pass.
-	seen int64
+	seen   int64
+	policy slicePolicy
 }
 
 // progress is the outcome of a pass.
 type progress struct {
-	// settled is the horizon up to which every event has its verdict.
-	settled int64
+	// before is the stored checkpoint that the pass began from.
+	before checkpoint
+	checkpoint
 	// now is ClickHouse's time when the pass began.
 	now int64
-	// more is set where the pass stopped at settleRows.
+	// more is set where the pass left work that is ready.
 	more bool
 }
+
+// purpose is why a pass is made.
+type purpose int
+
+const (
+	// forRead does only what a read needs.
+	forRead purpose = iota
+	// upkeep also tends the summaries.
+	upkeep
+	// routine is upkeep that leaves the work to another collector that has just done some.
+	routine
+)
 
 func (db *DB) keepSettling(ctx context.Context) {
 	failing := false
 	every(ctx, settleInterval, func() {
 		ctx, cancel := context.WithTimeout(ctx, settleTimeout)
 		defer cancel()
-		done, err := db.settle(ctx, true)
+		done, err := db.settle(ctx, routine)
 		for err == nil && done.more {
-			done, err = db.settle(ctx, false)
+			done, err = db.settle(ctx, upkeep)
 		}
 		if err != nil && !failing && db.ready() == nil && ctx.Err() != context.Canceled {
 			db.options.Logger.Warn("Settlement failed and will be tried again", zap.Error(err))
@@ -58,91 +72,96 @@ func (db *DB) keepSettling(ctx context.Context) {
 }
 
 // catchUp settles all that was acknowledged before the call. It reports how far it came, and whether that is all.
-func (db *DB) catchUp(ctx context.Context) (settled int64, complete bool, err error) {
+func (db *DB) catchUp(ctx context.Context) (caught checkpoint, complete bool, err error) {
 	ctx, cancel := context.WithTimeout(ctx, catchUpTime)
 	defer cancel()
-	var goal int64
+	var first progress
 	for {
-		done, err := db.settle(ctx, false)
+		done, err := db.settle(ctx, forRead)
 		if err != nil {
-			return settled, false, err
+			return caught, false, err
 		}
-		if goal == 0 {
-			goal = done.now
+		if first.now == 0 {
+			first = done
 		}
-		if settled = done.settled; settled >= goal {
-			return settled, true, nil
+		// A summary that was written since the call may not be on every replica yet.
+		caught = checkpoint{done.horizon, first.before.intersect(done.slicing)}
+		if caught.horizon >= first.now {
+			return caught, true, nil
 		}
 		select {
 		case <-ctx.Done():
-			return settled, false, nil
+			return caught, false, nil
 		case <-time.After(25 * time.Millisecond):
 		}
 	}
 }
 
-// settle makes one pass. With yield, it leaves the work to another collector that has just done some.
-func (db *DB) settle(ctx context.Context, yield bool) (progress, error) {
+// settle makes one pass.
+func (db *DB) settle(ctx context.Context, why purpose) (progress, error) {
 	select {
 	case db.settler.turn <- struct{}{}:
 		defer func() { <-db.settler.turn }()
 	case <-ctx.Done():
 		return progress{}, unavailable(ctx.Err())
 	}
+	stored, err := db.readCheckpoint(ctx)
+	if err != nil {
+		return progress{}, err
+	}
 	horizon, now, err := db.horizon(ctx)
 	if err != nil {
 		return progress{}, err
 	}
-	stored, err := db.storedHorizon(ctx)
-	if err != nil {
-		return progress{}, err
-	}
-	done := progress{settled: stored, now: now}
-	busyElsewhere := stored != db.settler.seen && now-stored < int64(settleInterval)
-	db.settler.seen = stored
-	if horizon <= stored || yield && busyElsewhere {
+	done := progress{before: stored, checkpoint: stored, now: now}
+	busyElsewhere := stored.horizon != db.settler.seen && now-stored.horizon < int64(settleInterval)
+	db.settler.seen = stored.horizon
+	if horizon <= stored.horizon || why == routine && busyElsewhere {
 		return done, nil
 	}
-
-	var count, fromSources uint64
-	var last int64
-	err = db.queryRow(ctx, fmt.Sprintf(`SELECT count(), countIf(source_id != ''), toUnixTimestamp64Nano(max(received_at))
-		FROM (SELECT received_at, source_id FROM %s WHERE %s ORDER BY received_at LIMIT %d)`,
-		db.target.Table("event_store"), receivedBetween(stored, horizon), settleRows), nil, &count, &fromSources, &last)
-	if err != nil {
+	if err := db.advance(ctx, &done, horizon, why); err != nil {
 		return progress{}, err
+	}
+	return done, nil
+}
+
+// advance stores the new checkpoint last, so that a pass which is cut short is made again.
+func (db *DB) advance(ctx context.Context, done *progress, horizon int64, why purpose) error {
+	after := done.horizon
+	var count uint64
+	var last int64
+	err := db.queryRow(ctx, fmt.Sprintf(`SELECT count(), toUnixTimestamp64Nano(max(received_at))
+		FROM (SELECT received_at FROM %s WHERE %s ORDER BY received_at LIMIT %d)`,
+		db.target.Table("event_store"), receivedBetween(after, horizon), settleRows), nil, &count, &last)
+	if err != nil {
+		return err
 	}
 	if done.more = count == settleRows; done.more {
 		horizon = last
 	}
-	if count > 0 {
-		if err := db.advance(ctx, stored, horizon, fromSources > 0 || done.more); err != nil {
-			return progress{}, err
+	done.horizon, done.pending = horizon, slices.Clone(done.pending)
+	done.firstVersion = cmp.Or(done.firstVersion, done.now)
+	changed := count > 0
+	if changed {
+		revised, err := db.judgeRevisited(ctx, after, horizon)
+		if err != nil {
+			return err
 		}
-		db.settler.seen = horizon
-	}
-	done.settled = horizon
-	return done, nil
-}
-
-// advance stores the new horizon last, so that a pass which is cut short is made again.
-func (db *DB) advance(ctx context.Context, stored, horizon int64, withSources bool) error {
-	touched, err := db.judgeRevisited(ctx, stored, horizon)
-	if err != nil {
-		return err
-	}
-	if withSources || len(touched) > 0 {
-		if err := db.summarize(ctx, stored, horizon, touched); err != nil {
+		if err := db.reopenSlices(ctx, &done.slicing, revised, done.now); err != nil {
 			return err
 		}
 	}
-	return db.exec(ctx, fmt.Sprintf("INSERT INTO %s SELECT toUnixTimestamp(now()) %% %d, %s, now64(3)",
-		db.target.Table("settlement"), settlementSlots, instant(horizon)))
-}
-
-func (db *DB) storedHorizon(ctx context.Context) (horizon int64, err error) {
-	err = db.queryRow(ctx, "SELECT toUnixTimestamp64Nano(max(horizon)) FROM "+db.target.Table("settlement"), nil, &horizon)
-	return horizon, err
+	if why != forRead {
+		// Where this fails, the verdicts still stand.
+		var tended, more bool
+		tended, more, err = db.tendSlices(ctx, &done.checkpoint, done.now)
+		changed, done.more = changed || tended, done.more || more
+	}
+	if !changed {
+		return err
+	}
+	db.settler.seen = horizon
+	return cmp.Or(db.writeCheckpoint(ctx, done.checkpoint), err)
 }
 
 func receivedBetween(after, upTo int64) string {

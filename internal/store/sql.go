@@ -11,7 +11,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
@@ -77,13 +76,6 @@ func instant(unixNanos int64) string {
 	return fmt.Sprintf("fromUnixTimestamp64Nano(%d, 'UTC')", unixNanos)
 }
 
-// eventInstant is a literal of event_time's type: the first millisecond that is not before t.
-func eventInstant(t time.Time) string {
-	const lastMillis = 10_000_000_000_000
-	millis := t.Add(time.Millisecond - 1).UnixMilli()
-	return fmt.Sprintf("fromUnixTimestamp64Milli(%d, 'UTC')", min(max(millis, 0), lastMillis))
-}
-
 // numbers is the inside of an IN list.
 func numbers[N int64 | uint64](values []N) string {
 	var list []byte
@@ -116,6 +108,18 @@ func atAny(positions []ledger.Position) string {
 	return receivedAtAny(inserts) + " AND entry IN (" + numbers(entries) + ")"
 }
 
+// positionColumns scans into the fields of a ledger.Position.
+const positionColumns = "toUnixTimestamp64Nano(received_at), entry"
+
+// atExactly selects the rows at some positions and no others.
+func atExactly(positions []ledger.Position) string {
+	pairs := make([]string, len(positions))
+	for i, position := range positions {
+		pairs[i] = fmt.Sprintf("(%d,%d)", position.ReceivedAt, position.Entry)
+	}
+	return "(" + positionColumns + ") IN (" + strings.Join(pairs, ",") + ")"
+}
+
 // conditions are joined by AND.
 type conditions []string
 
@@ -129,23 +133,4 @@ func (c conditions) equal(column, value string) conditions {
 		return c
 	}
 	return append(c, column+" = "+text(value))
-}
-
-func filterConditions(filter ledger.Filter) conditions {
-	where := conditions{"organization_id = " + text(filter.OrganizationID)}.
-		equal("project_id", filter.ProjectID).
-		equal("source_id", filter.SourceID)
-	switch filter.Origin {
-	case attr.OriginApp:
-		where = append(where, "source_id = ''")
-	case attr.OriginSource:
-		where = append(where, "source_id != ''")
-	}
-	if !filter.Since.IsZero() {
-		where = append(where, "event_time >= "+eventInstant(filter.Since))
-	}
-	if !filter.Until.IsZero() {
-		where = append(where, "event_time < "+eventInstant(filter.Until))
-	}
-	return where
 }

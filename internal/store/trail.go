@@ -42,9 +42,9 @@ func (db *DB) trailEnd(ctx context.Context) (ledger.Position, error) {
 	settled, _, err := db.catchUp(ctx)
 	if err != nil {
 		// What was settled before can still be read where settlement cannot write.
-		settled, err = db.storedHorizon(ctx)
+		settled, err = db.readCheckpoint(ctx)
 	}
-	return ledger.Position{ReceivedAt: settled, Entry: math.MaxUint64}, err
+	return ledger.Position{ReceivedAt: settled.horizon, Entry: math.MaxUint64}, err
 }
 
 // expectedPage bounds the room that is made for rows before they are known to exist.

@@ -24,8 +24,8 @@ func rounds(entries []indexEntry) (cut [][]indexEntry) {
 }
 
 // judgeRevisited rewrites the verdicts of the traces and calls that got rows in (after, horizon] and have others too.
-// It returns the seconds in which their sources' events were received.
-func (db *DB) judgeRevisited(ctx context.Context, after, horizon int64) (seconds, error) {
+// It returns the inserts that hold the changed ones, by their times of receipt.
+func (db *DB) judgeRevisited(ctx context.Context, after, horizon int64) (map[int64]struct{}, error) {
 	query := fmt.Sprintf(`
 		SELECT key, groupArray(toUnixTimestamp64Nano(received_at)) FROM %s
 		WHERE received_at <= %s AND key GLOBAL IN (
@@ -36,7 +36,7 @@ func (db *DB) judgeRevisited(ctx context.Context, after, horizon int64) (seconds
 	if err != nil {
 		return nil, err
 	}
-	touched := seconds{}
+	revised := map[int64]struct{}{}
 	for _, round := range rounds(revisited) {
 		related, err := db.relatedEvents(ctx, round, horizon)
 		if err != nil {
@@ -45,14 +45,14 @@ func (db *DB) judgeRevisited(ctx context.Context, after, horizon int64) (seconds
 		if err := db.rewriteVerdicts(ctx, related, horizon); err != nil {
 			return nil, err
 		}
-		// The unchanged count too: a pass that died may have written their verdicts and not their summaries.
-		for i := range related.events {
-			if event := &related.events[i]; event.SourceID != "" {
-				touched[event.Position.Time().Unix()] = struct{}{}
+		// The version also shows what another pass has rewritten, which may have died before its checkpoint.
+		for i, version := range related.versions {
+			if version > uint64(after) {
+				revised[related.events[i].Position.ReceivedAt] = struct{}{}
 			}
 		}
 	}
-	return touched, nil
+	return revised, nil
 }
 
 func (db *DB) rewriteVerdicts(ctx context.Context, set *eventSet, horizon int64) error {
@@ -69,7 +69,8 @@ func (db *DB) rewriteVerdicts(ctx context.Context, set *eventSet, horizon int64)
 	for i := range set.events {
 		// A slower collector may yet write a provisional verdict from an earlier horizon, and this version must outrank it.
 		if set.events[i].Verdict != stored[i] || resolver.Provisional(i) {
-			changed.Append(&set.events[i], set.hashes[i], uint64(horizon))
+			set.versions[i] = uint64(horizon)
+			changed.Append(&set.events[i], set.hashes[i], set.versions[i])
 		}
 	}
 	if changed.Input[0].Data.Rows() == 0 {

@@ -93,6 +93,15 @@ func (c *Dictionary) Append(value string) {
 	c.AppendIndex(c.lastIndex)
 }
 
+// AppendBytes adds a row, and copies value only if it is new.
+func (c *Dictionary) AppendBytes(value []byte) {
+	index, known := c.indexes[string(value)]
+	if !known {
+		index, _ = c.Intern(string(value))
+	}
+	c.AppendIndex(index)
+}
+
 // Size is the number of bytes in the distinct values.
 func (c *Dictionary) Size() int { return len(c.values.Buf) }
 

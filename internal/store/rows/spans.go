@@ -27,16 +27,15 @@ type Spans struct {
 	Input proto.Input
 
 	receivedAt                                             proto.ColDateTime64
-	entry, start, endOffset                                proto.ColUInt64
+	entry, start, endRemainder                             proto.ColUInt64
 	retentionDays                                          proto.ColUInt16
 	organization, project, projectSlug, source, sourceType columns.Dictionary
 	traceID                                                proto.ColFixedStr16
-	spanID, parentSpanID                                   proto.ColFixedStr8
-	traceState, name, statusMessage, types, events, links  columns.Text
+	traceState, statusMessage, events, links               columns.Text
 	flags, droppedAttributes, droppedEvents, droppedLinks  proto.ColUInt32
 	kind, statusCode                                       proto.ColInt32
 	attributes                                             columns.TextMap
-	resource, scope                                        columns.Dictionary
+	name, types, resource, scope                           columns.Dictionary
 
 	// keys describes each key of the attribute dictionary, by its index there.
 	keys []keyInfo
@@ -61,9 +60,9 @@ func newSpans() *Spans {
 		named("received_at", &c.receivedAt), named("entry", &c.entry), named("retention_days", &c.retentionDays),
 		named("organization_id", &c.organization), named("project_id", &c.project), named("project_slug", &c.projectSlug),
 		named("source_id", &c.source), named("source_type", &c.sourceType),
-		named("trace_id", &c.traceID), named("span_id", &c.spanID), named("parent_span_id", &c.parentSpanID),
+		named("trace_id", &c.traceID),
 		named("trace_state", &c.traceState), named("flags", &c.flags), named("name", &c.name), named("kind", &c.kind),
-		named("start_ns", &c.start), named("end_offset_ns", &c.endOffset),
+		named("start_ns", &c.start), named("end_remainder_ns", &c.endRemainder),
 		named("status_code", &c.statusCode), named("status_message", &c.statusMessage),
 		named("attributes", &c.attributes), named("attribute_types", &c.types),
 		named("dropped_attributes", &c.droppedAttributes), named("dropped_events", &c.droppedEvents),
@@ -159,14 +158,12 @@ func (c *Spans) appendBody(r *record, span ptrace.Span, resource, scope uint32) 
 	c.source.Append(r.SourceID)
 	c.sourceType.Append(r.sourceType)
 	c.traceID.Append(r.TraceID)
-	c.spanID.Append(r.SpanID)
-	c.parentSpanID.Append(r.ParentSpanID)
 	c.traceState.Append(span.TraceState().AsRaw())
 	c.flags.Append(span.Flags())
 	c.name.Append(span.Name())
 	c.kind.Append(int32(span.Kind()))
 	c.start.Append(uint64(span.StartTimestamp()))
-	c.endOffset.Append(uint64(span.EndTimestamp() - span.StartTimestamp()))
+	c.endRemainder.Append(uint64(span.EndTimestamp()-span.StartTimestamp()) - r.DurationNs)
 	c.statusCode.Append(int32(span.Status().Code()))
 	c.statusMessage.Append(span.Status().Message())
 	c.droppedAttributes.Append(span.DroppedAttributesCount())

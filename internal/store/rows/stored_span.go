@@ -13,14 +13,14 @@ import (
 )
 
 // SpanColumns is the select list that StoredSpan.Targets scans.
-const SpanColumns = `received_at, entry, project_slug, source_type, trace_state, flags, name, kind, start_ns, end_offset_ns,
+const SpanColumns = `received_at, entry, project_slug, source_type, trace_state, flags, name, kind, start_ns, end_remainder_ns,
 	status_code, status_message, CAST(mapKeys(attributes), 'Array(String)'), mapValues(attributes), attribute_types,
 	dropped_attributes, dropped_events, dropped_links, events, links, resource, scope`
 
 // StoredSpan is a row read from span_store, less what its event holds too.
 type StoredSpan struct {
 	receivedAt                                            time.Time
-	entry, start, endOffset                               uint64
+	entry, start, endRemainder                            uint64
 	projectSlug, sourceType, traceState, name, message    string
 	flags, droppedAttributes, droppedEvents, droppedLinks uint32
 	kind, statusCode                                      int32
@@ -31,7 +31,7 @@ type StoredSpan struct {
 // Targets returns where Scan puts SpanColumns.
 func (s *StoredSpan) Targets() []any {
 	return []any{
-		&s.receivedAt, &s.entry, &s.projectSlug, &s.sourceType, &s.traceState, &s.flags, &s.name, &s.kind, &s.start, &s.endOffset,
+		&s.receivedAt, &s.entry, &s.projectSlug, &s.sourceType, &s.traceState, &s.flags, &s.name, &s.kind, &s.start, &s.endRemainder,
 		&s.statusCode, &s.message, &s.keys, &s.values, &s.types,
 		&s.droppedAttributes, &s.droppedEvents, &s.droppedLinks, &s.events, &s.links, &s.resource, &s.scope,
 	}
@@ -64,7 +64,7 @@ func (s *StoredSpan) Span(event ledger.Event) (ledger.Span, error) {
 	body.SetName(s.name)
 	body.SetKind(ptrace.SpanKind(s.kind))
 	body.SetStartTimestamp(pcommon.Timestamp(s.start))
-	body.SetEndTimestamp(pcommon.Timestamp(s.start + s.endOffset))
+	body.SetEndTimestamp(pcommon.Timestamp(s.start + event.DurationNs + s.endRemainder))
 	body.Status().SetCode(ptrace.StatusCode(s.statusCode))
 	body.Status().SetMessage(s.message)
 	body.SetDroppedAttributesCount(s.droppedAttributes)

@@ -9,16 +9,16 @@ SELECT
     transform(s.retention_days, [30, 366], ['thirty_days', 'one_year'], 'seven_years') AS retention_class,
     s.received_at AS received_at,
     lower(hex(s.trace_id)) AS trace_id,
-    lower(hex(s.span_id)) AS span_id,
-    if(empty(s.parent_span_id), '', lower(hex(s.parent_span_id))) AS parent_span_id,
+    lower(hex(e.span_id)) AS span_id,
+    if(empty(e.parent_span_id), '', lower(hex(e.parent_span_id))) AS parent_span_id,
     s.trace_state AS trace_state,
     s.flags AS flags,
-    s.name AS name,
+    CAST(s.name AS String) AS name,
     s.kind AS kind,
     s.start_ns AS start_time_unix_nano,
-    s.start_ns + s.end_offset_ns AS end_time_unix_nano,
+    s.start_ns + e.duration_ns + s.end_remainder_ns AS end_time_unix_nano,
     if(s.start_ns = 0, s.received_at, fromUnixTimestamp64Nano(toInt64(least(s.start_ns, 9214646400000000000)), 'UTC')) AS start_time,
-    if(s.start_ns = 0 OR end_time_unix_nano < s.start_ns, 0, s.end_offset_ns) AS duration_ns,
+    e.duration_ns AS duration_ns,
     s.status_code AS status_code,
     s.status_message AS status_message,
     mapConcat(CAST(s.attributes, 'Map(String, String)'), mapFilter((k, v) -> v != '', map(
@@ -28,7 +28,7 @@ SELECT
         'langwatch.ingestion_source.id', toString(s.source_id),
         'langwatch.ingestion_source.organization_id', if(s.source_id = '', '', toString(s.organization_id)),
         'langwatch.ingestion_source.source_type', toString(s.source_type)))) AS attributes,
-    s.attribute_types AS attribute_types,
+    CAST(s.attribute_types AS String) AS attribute_types,
     CAST(arrayMap(
         pair -> (JSONExtractString(pair, 'key'), JSONExtract(pair, 'value', 1, 'String')),
         JSONExtractArrayRaw(s.resource, 'resource', 'attributes')), 'Map(String, String)') AS resource_attributes,
@@ -39,11 +39,8 @@ SELECT
     s.events AS events,
     s.links AS links
 FROM {{.Local "span_store"}} AS s
-WHERE (s.received_at, s.retention_days) IN (SELECT DISTINCT received_at, retention_days FROM {{.Local "event_store"}})
-    AND (s.received_at, s.entry) NOT IN (
-        SELECT received_at, entry FROM {{.Local "event_store"}} FINAL WHERE is_repeat
-        UNION ALL
-        SELECT position.1, position.2 FROM {{.Local "unsettled_repeats"}})
-    AND toDateTime(s.received_at) + toIntervalDay(s.retention_days) > now()
-SETTINGS do_not_merge_across_partitions_select_final = 1;
+INNER JOIN (SELECT received_at, entry, span_id, parent_span_id, duration_ns FROM {{.Local "live_events"}}) AS e
+    ON s.received_at = e.received_at AND s.entry = e.entry
+-- Both sides are stored in the order of the join, so it streams, and opens a part only when it comes to it.
+SETTINGS join_algorithm = 'full_sorting_merge', read_in_order_use_virtual_row = 1, read_in_order_use_buffering = 0;
 {{.Distribute "recorded_spans"}}

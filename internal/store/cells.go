@@ -1,0 +1,148 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spanledger/spanledger/internal/ledger"
+)
+
+// Money is summed as a decimal of the same bits, because that sum is wide enough never to overflow.
+const (
+	costTerm     = "reinterpret(cost_nanos * (NOT cost_left_out), 'Decimal(18, 9)')"
+	estimateTerm = "reinterpret(estimate_nanos * (NOT (tokens_left_out OR covered)), 'Decimal(18, 9)')"
+	eventMillis  = "reinterpretAsInt64(event_time)"
+)
+
+// totalsTerms is what each event adds to the totals, in the order of the fields of ledger.Totals.
+var totalsTerms = []string{
+	"1",
+	"failed",
+	costTerm,
+	estimateTerm,
+	"tokens_input * (NOT tokens_left_out)",
+	"tokens_output * (NOT tokens_left_out)",
+	"tokens_input + tokens_output > 0 AND NOT (tokens_left_out OR has_cost OR has_estimate OR covered)",
+}
+
+// grouping asks for the totals of some events, in cells.
+type grouping struct {
+	filter ledger.Filter
+	kind   summaryKind
+	// bucket, if set, is an expression of millis that changes only at multiples of step.
+	bucket string
+	step   time.Duration
+	// key, if set, is an expression of the kind's name.
+	key string
+	// byOrigin keeps projects and sources apart.
+	byOrigin bool
+}
+
+// inSteps makes each bucket the start of a step, in Unix milliseconds.
+func (g grouping) inSteps(step time.Duration) grouping {
+	g.bucket, g.step = fmt.Sprintf("intDiv(millis, %[1]d) * %[1]d", step.Milliseconds()), step
+	return g
+}
+
+// cell holds totals. Its other fields are zero unless they were grouped by. Several cells may be alike in all of those.
+type cell struct {
+	bucket               int64
+	key, project, source string
+	ledger.Totals
+}
+
+// readCells answers all the groupings in one query, so that they agree with each other.
+func (db *DB) readCells(ctx context.Context, events eventSource, groupings ...grouping) ([][]cell, error) {
+	var selects []string
+	for i, g := range groupings {
+		origin := "'' AS project, '' AS source"
+		if g.byOrigin {
+			origin = "project_id AS project, source_id AS source"
+		}
+		for _, p := range db.plan(events, g) {
+			selects = append(selects, fmt.Sprintf(`WITH %s AS millis, %s AS name
+				SELECT toUInt8(%d), toInt64(%s) AS bucket, %s AS key, %s, sum(%s)%s GROUP BY bucket, key, project, source`,
+				p.millis, p.name, i, cmp.Or(g.bucket, "0"), cmp.Or(g.key, "''"), origin, strings.Join(p.terms, "), sum("), p.from))
+		}
+	}
+	cells := make([][]cell, len(groupings))
+	var i uint8
+	var c cell
+	err := db.each(ctx, "("+strings.Join(selects, ") UNION ALL (")+")", nil, []any{
+		&i, &c.bucket, &c.key, &c.project, &c.source,
+		&c.Events, &c.Errors, &c.CostUSD.Decimal, &c.EstimatedCostUSD.Decimal, &c.TokensInput, &c.TokensOutput, &c.UnpricedEvents,
+	}, func() error {
+		if c.Events > 0 {
+			cells[i] = append(cells[i], c)
+		}
+		return nil
+	})
+	return cells, err
+}
+
+// portion is rows that hold a share of a grouping's totals, with the expressions that read them.
+type portion struct {
+	millis, name string
+	terms        []string
+	from         string
+}
+
+// plan divides a grouping's events among summaries, events that have none, and the ends of the period that are finer than a summary.
+func (db *DB) plan(events eventSource, g grouping) []portion {
+	ofEvents := func(where ...string) portion {
+		return portion{eventMillis, g.kind.name, totalsTerms, events.from(slices.Concat(filterConditions(g.filter), where))}
+	}
+	asked := periodOf(g.filter)
+	whole := asked.inWhole(g.kind.grain)
+	if events.slicedTo == 0 || whole.since >= whole.until || g.step%g.kind.grain != 0 {
+		return []portion{ofEvents()}
+	}
+	unsummarized := events.unsummarized()
+	const hour = int64(time.Hour / time.Millisecond)
+	where := append(scopeConditions(g.filter), "kind = '"+g.kind.id+"'", events.owned(), "NOT "+unsummarized, unexpired,
+		fmt.Sprintf("hour BETWEEN %d AND %d AND millis >= %d AND millis < %d", whole.since/hour, (whole.until-1)/hour, whole.since, whole.until))
+	portions := []portion{
+		{"(toInt64(hour) * 60 + minutes) * 60000", "names", summaryArrays, fmt.Sprintf(" FROM %s FINAL ARRAY JOIN names, minutes, %s WHERE %s",
+			db.target.Table("summaries"), strings.Join(summaryArrays, ", "), where)},
+		ofEvents(unsummarized),
+	}
+	if whole != asked {
+		portions = append(portions, ofEvents("NOT "+unsummarized,
+			"("+period{asked.since, whole.since}.condition()+" OR "+period{whole.until, asked.until}.condition()+")"))
+	}
+	return portions
+}
+
+// sumCells lists the totals of each key, by falling spend.
+func sumCells(cells []cell, keyOf func(cell) string) []ledger.Row {
+	var rows []ledger.Row
+	indexOf := map[string]int{}
+	for _, c := range cells {
+		key := keyOf(c)
+		if i, known := indexOf[key]; known {
+			rows[i].Add(c.Totals)
+		} else {
+			indexOf[key], rows = len(rows), append(rows, ledger.Row{Key: key, Totals: c.Totals})
+		}
+	}
+	slices.SortFunc(rows, func(a, b ledger.Row) int {
+		return cmp.Or(b.Spend().Cmp(a.Spend().Decimal), cmp.Compare(b.Events, a.Events), strings.Compare(a.Key, b.Key))
+	})
+	return rows
+}
+
+func sumRows(rows []ledger.Row) (total ledger.Totals) {
+	for _, row := range rows {
+		total.Add(row.Totals)
+	}
+	return total
+}
+
+func (c cell) itsKey() string     { return c.key }
+func (c cell) itsProject() string { return c.project }
+func (c cell) itsSource() string  { return c.source }
+func (c cell) itsDay() string     { return time.UnixMilli(c.bucket).UTC().Format(time.DateOnly) }
