@@ -11,30 +11,21 @@ import (
 
 	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/extref"
+	"github.com/spanledger/spanledger/internal/ledger"
 )
-
-type spanStore interface {
-	Write(ctx context.Context, traces ptrace.Traces) error
-	Drain(ctx context.Context, traces ptrace.Traces) error
-}
 
 type ledgerWriter struct {
 	storeID component.ID
-	store   spanStore
-	// retries is set where a batch that failed is written again.
-	retries bool
+	store   ledger.Writer
 }
 
 func (w *ledgerWriter) start(_ context.Context, host component.Host) (err error) {
-	w.store, err = extref.Lookup[spanStore](host, "store", w.storeID)
+	w.store, err = extref.Lookup[ledger.Writer](host, "store", w.storeID)
 	return err
 }
 
 func (w *ledgerWriter) write(ctx context.Context, traces ptrace.Traces) error {
-	if w.retries {
-		return w.store.Write(ctx, traces)
-	}
-	return w.store.Drain(ctx, traces)
+	return w.store.Write(ctx, traces)
 }
 
 var (

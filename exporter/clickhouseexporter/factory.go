@@ -11,6 +11,7 @@ import (
 	"go.opentelemetry.io/collector/consumer"
 	"go.opentelemetry.io/collector/exporter"
 	"go.opentelemetry.io/collector/exporter/exporterhelper"
+	"go.opentelemetry.io/collector/exporter/exporterhelper/xexporterhelper"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 )
@@ -47,14 +48,21 @@ func defaultConfig() component.Config {
 func create(ctx context.Context, settings exporter.Settings, config component.Config) (exporter.Traces, error) {
 	c := config.(*Config)
 	settings.Logger = settings.Logger.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core { return withoutOutages{core} }))
-	writer := &ledgerWriter{storeID: c.Store, retries: c.Retry.Enabled}
-	queued, err := exporterhelper.NewTraces(ctx, settings, c, writer.write,
+	writer := &ledgerWriter{storeID: c.Store}
+	options := []exporterhelper.Option{
 		exporterhelper.WithCapabilities(consumer.Capabilities{MutatesData: true}),
 		exporterhelper.WithStart(writer.start),
 		exporterhelper.WithTimeout(c.Timeout),
-		exporterhelper.WithQueue(c.Queue),
 		exporterhelper.WithRetry(c.Retry),
-	)
+	}
+	var queued exporter.Traces
+	var err error
+	if c.batchesRows() {
+		queued, err = xexporterhelper.NewTracesRequest(ctx, settings, writer.newRequest, writeRows,
+			append(options, xexporterhelper.WithQueueBatch(c.Queue, xexporterhelper.QueueBatchSettings{}))...)
+	} else {
+		queued, err = exporterhelper.NewTraces(ctx, settings, c, writer.write, append(options, exporterhelper.WithQueue(c.Queue))...)
+	}
 	if err != nil {
 		return nil, err
 	}

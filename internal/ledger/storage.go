@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/ptrace"
 )
 
 // ErrUnavailable is wrapped by storage errors that a later try may not meet.
@@ -13,6 +14,23 @@ var ErrUnavailable = errors.New("storage is unavailable")
 
 // ErrBadPage is returned for a Search.Page that no search gave out.
 var ErrBadPage = errors.New("the page token is not one that Spanledger gave out")
+
+// Writer stores routed and governed spans. After an error, writing them again is safe.
+type Writer interface {
+	// Write returns nil only once all the spans are stored.
+	Write(ctx context.Context, traces ptrace.Traces) error
+	NewBatch() Batch
+}
+
+// Batch gathers the spans of several requests for one write.
+type Batch interface {
+	// Add copies the spans, so their memory is free while the batch waits.
+	Add(traces ptrace.Traces)
+	// Size is roughly the bytes that the batch holds.
+	Size() int
+	// Write is Writer.Write, and ends the batch's use whatever it returns.
+	Write(ctx context.Context) error
+}
 
 // Reader answers questions about stored spans. Every answer includes all that
 // was acknowledged before the call, and holds each span once.

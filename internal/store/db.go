@@ -17,6 +17,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/schema"
+	"github.com/spanledger/spanledger/internal/store/rows"
 )
 
 // Options says which ClickHouse to use, and how.
@@ -42,7 +43,8 @@ type DB struct {
 	link    *link
 	// probeConn serves the health check and the ending of reads, which no report may keep waiting.
 	probeConn driver.Conn
-	writers   writerPool
+	writers   idle[*writer]
+	batches   idle[*rows.Batch]
 	settler   settler
 
 	// unready holds why the schema cannot be used yet, and nil once it can.
@@ -99,7 +101,9 @@ func (db *DB) Close() error {
 	db.stop()
 	err := db.disconnect()
 	db.background.Wait()
-	db.writers.close()
+	for w, ok := db.writers.take(); ok; w, ok = db.writers.take() {
+		w.disconnect()
+	}
 	return err
 }
 
@@ -162,6 +166,7 @@ func every(ctx context.Context, pause time.Duration, work func()) {
 }
 
 var _ interface {
+	ledger.Writer
 	ledger.Reader
 	ledger.Eraser
 	ledger.RegistryLog

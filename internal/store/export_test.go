@@ -7,6 +7,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/spanledger/spanledger/internal/schema"
+	"github.com/spanledger/spanledger/internal/store/rows"
 )
 
 // StopBackground ends settlement, as when every collector is gone.
@@ -17,18 +18,15 @@ func (db *DB) StopBackground() {
 
 // WriteHalfway stores spans in all tables but event_store, and then lets decide commit or abandon them.
 func (db *DB) WriteHalfway(ctx context.Context, traces ptrace.Traces, decide func() error) error {
-	w := db.writers.get()
-	defer db.writers.put(w)
-	defer w.disconnect()
-	w.batch.Fill(traces)
-	if err := w.connect(ctx, db.connect); err != nil {
-		return err
-	}
-	return insertLate(ctx, w.commit, db.newTrailQueryID(), db.target.Table("event_store"), w.batch.Events.Input, func(ctx context.Context) error {
-		if err := db.insertBulk(ctx, w, w.clock.now()); err != nil {
-			return err
-		}
-		return decide()
+	batch := rows.NewBatch()
+	batch.Add(traces)
+	return db.withWriter(ctx, func(w *writer) error {
+		return db.insertBatch(ctx, w, batch, func(ctx context.Context, w *writer, batch *rows.Batch) error {
+			if err := db.insertBulk(ctx, w, batch); err != nil {
+				return err
+			}
+			return decide()
+		})
 	})
 }
 

@@ -48,8 +48,12 @@ func agreeWithTheModel(t *testing.T, s *site) {
 	for i, db := range []*store.DB{s.db, s.other} {
 		half := deliveries[i*len(deliveries)/2 : (i+1)*len(deliveries)/2]
 		group.Go(func() error {
-			for request := range slices.Chunk(half, 200) {
-				if err := db.Write(t.Context(), s.traces(request...)); err != nil {
+			for insert := range slices.Chunk(half, 200) {
+				batch := db.NewBatch()
+				for request := range slices.Chunk(insert, 70) {
+					batch.Add(s.traces(request...))
+				}
+				if err := batch.Write(t.Context()); err != nil {
 					return err
 				}
 				if _, err := db.Spend(t.Context(), s.filter(), ledger.ByDay); err != nil {
@@ -201,12 +205,16 @@ func TestViewsHoldEachSpanOnceWithNoSettlement(t *testing.T) {
 		abandoned := errors.New("abandoned")
 		require.ErrorIs(t, s.db.WriteHalfway(t.Context(), s.traces(append(s.events(3), events...)...), func() error { return abandoned }), abandoned)
 		events[1].Time, events[1].CostNanos = events[1].Time.Add(-90*24*time.Hour), 5
-		s.write(t, append(events, events[15])...)
+		events = append(events, s.event())
+		batch := s.db.NewBatch()
+		batch.Add(s.traces(append(events, events[15])...))
+		batch.Add(s.traces(events[20]))
+		require.NoError(t, batch.Write(t.Context()))
 
-		assert.Equal(t, 54, s.count(t, "span_store", "true"), name)
+		assert.Equal(t, 56, s.count(t, "span_store", "true"), name)
 		for _, view := range publicViews {
-			assert.Equal(t, 20, s.count(t, view, "true"), name, view)
+			assert.Equal(t, 21, s.count(t, view, "true"), name, view)
 		}
-		assert.Equal(t, 20, s.count(t, "governance_kpis", "cost_nanos = 1000"), "the first delivery stands")
+		assert.Equal(t, 21, s.count(t, "governance_kpis", "cost_nanos = 1000"), "the first delivery stands")
 	}
 }

@@ -63,9 +63,9 @@ func (db *DB) rewriteVerdicts(ctx context.Context, set *eventSet, horizon int64)
 	var resolver totals.Resolver
 	resolver.Resolve(set.events)
 
-	w := db.writers.get()
-	defer db.writers.put(w)
-	changed := w.batch.Events
+	batch := db.takeRows()
+	defer db.returnRows(batch)
+	changed := batch.Events
 	for i := range set.events {
 		// A slower collector may yet write a provisional verdict from an earlier horizon, and this version must outrank it.
 		if set.events[i].Verdict != stored[i] || resolver.Provisional(i) {
@@ -76,12 +76,7 @@ func (db *DB) rewriteVerdicts(ctx context.Context, set *eventSet, horizon int64)
 	if changed.Input[0].Data.Rows() == 0 {
 		return nil
 	}
-	err := w.connect(ctx, db.connect)
-	if err == nil {
-		err = insert(ctx, w.commit, db.target.Table("event_store"), changed.Input)
-	}
-	if err != nil {
-		w.disconnect()
-	}
-	return unavailable(err)
+	return unavailable(db.withWriter(ctx, func(w *writer) error {
+		return insert(ctx, w.commit, db.target.Table("event_store"), changed.Input)
+	}))
 }

@@ -9,52 +9,65 @@ import (
 	"github.com/ClickHouse/ch-go/proto"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 	"golang.org/x/sync/errgroup"
+
+	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/rows"
 )
 
 // Write stores routed and governed spans, and returns nil only once ClickHouse has them all.
 // After an error, writing them again is safe.
 func (db *DB) Write(ctx context.Context, traces ptrace.Traces) error {
-	return db.write(ctx, traces, false)
+	batch := db.NewBatch()
+	batch.Add(traces)
+	return batch.Write(ctx)
 }
 
-// Drain is Write for a caller that will not try again. It empties traces
-// before it waits for ClickHouse, so that their memory is free meanwhile.
-func (db *DB) Drain(ctx context.Context, traces ptrace.Traces) error {
-	return db.write(ctx, traces, true)
+// NewBatch implements ledger.Writer.
+func (db *DB) NewBatch() ledger.Batch {
+	return pendingBatch{db.takeRows(), db}
 }
 
-func (db *DB) write(ctx context.Context, traces ptrace.Traces, drain bool) error {
-	if err := db.ready(); err != nil {
+type pendingBatch struct {
+	*rows.Batch
+	db *DB
+}
+
+func (b pendingBatch) Write(ctx context.Context) error {
+	db := b.db
+	defer db.returnRows(b.Batch)
+	if err := db.ready(); err != nil || b.Len() == 0 {
 		return err
 	}
-	w := db.writers.get()
-	defer db.writers.put(w)
-	w.batch.Fill(traces)
-	if drain {
-		// Unlike removing the spans, this does not visit them.
-		traces.ResourceSpans().MoveAndAppendTo(ptrace.NewResourceSpansSlice())
-	}
-	if w.batch.Len() == 0 {
-		return nil
-	}
-	err := db.insertBatch(ctx, w)
-	if err != nil {
-		w.disconnect()
-	}
+	err := db.withWriter(ctx, func(w *writer) error { return db.insertBatch(ctx, w, b.Batch, db.insertBulk) })
 	db.noteInsert(ctx, err)
 	return unavailable(err)
 }
 
+// keptBatchSize is the largest batch whose buffers are kept for the next.
+const keptBatchSize = 48 << 20
+
+func (db *DB) takeRows() *rows.Batch {
+	if batch, ok := db.batches.take(); ok {
+		return batch
+	}
+	return rows.NewBatch()
+}
+
+func (db *DB) returnRows(batch *rows.Batch) {
+	if batch.Size() <= keptBatchSize {
+		batch.Reset()
+		db.batches.put(batch)
+	}
+}
+
 // insertBatch opens the insert into event_store first and ends it last. The time of receipt
 // is taken while it is open, so the horizon cannot pass rows that are still on their way.
-func (db *DB) insertBatch(ctx context.Context, w *writer) error {
-	if err := w.connect(ctx, db.connect); err != nil {
-		return fmt.Errorf("connect to ClickHouse: %w", err)
-	}
+func (db *DB) insertBatch(ctx context.Context, w *writer, batch *rows.Batch, bulk func(context.Context, *writer, *rows.Batch) error) error {
 	var receivedAt time.Time
-	err := insertLate(ctx, w.commit, db.newTrailQueryID(), db.target.Table("event_store"), w.batch.Events.Input, func(ctx context.Context) error {
+	err := insertLate(ctx, w.commit, db.newTrailQueryID(), db.target.Table("event_store"), batch.Events.Input, func(ctx context.Context) error {
 		receivedAt = w.clock.now()
-		return db.insertBulk(ctx, w, receivedAt)
+		batch.Stamp(receivedAt)
+		return bulk(ctx, w, batch)
 	})
 	if err == nil {
 		// A read that follows the acknowledgement must not find the rows in the future.
@@ -64,8 +77,7 @@ func (db *DB) insertBatch(ctx context.Context, w *writer) error {
 }
 
 // insertBulk writes two tables at once, so that their waits for the disk overlap.
-func (db *DB) insertBulk(ctx context.Context, w *writer, receivedAt time.Time) error {
-	w.batch.Stamp(receivedAt)
+func (db *DB) insertBulk(ctx context.Context, w *writer, batch *rows.Batch) error {
 	var inserts errgroup.Group
 	start := func(client *ch.Client, table string, input proto.Input) {
 		inserts.Go(func() error {
@@ -75,7 +87,7 @@ func (db *DB) insertBulk(ctx context.Context, w *writer, receivedAt time.Time) e
 			return nil
 		})
 	}
-	start(w.spans, "span_store", w.batch.Spans.Input)
-	start(w.index, "trace_index", w.batch.Index.Input)
+	start(w.spans, "span_store", batch.Spans.Input)
+	start(w.index, "trace_index", batch.Index.Input)
 	return inserts.Wait()
 }

@@ -7,60 +7,34 @@ import (
 	"io"
 	"math/rand/v2"
 	"slices"
-	"sync"
 
 	"github.com/ClickHouse/ch-go"
 	"github.com/ClickHouse/ch-go/proto"
 	"github.com/ClickHouse/clickhouse-go/v2"
-
-	"github.com/spanledger/spanledger/internal/store/rows"
 )
 
-// writer is the insert connections to one node, with the buffers that go with them.
+// writer is the insert connections to one node.
 type writer struct {
 	// commit holds the insert into event_store open while the others write span_store and trace_index.
 	commit, spans, index *ch.Client
 	clock                nodeClock
-	batch                *rows.Batch
 }
 
-// keptBatchSize is the largest batch whose buffers are kept for the next.
-const keptBatchSize = 48 << 20
-
-type writerPool struct {
-	mu   sync.Mutex
-	idle []*writer
-}
-
-func (p *writerPool) get() *writer {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if len(p.idle) == 0 {
-		return &writer{batch: rows.NewBatch()}
+// withWriter lends a writer that is connected.
+func (db *DB) withWriter(ctx context.Context, use func(*writer) error) error {
+	w, ok := db.writers.take()
+	if !ok {
+		w = &writer{}
 	}
-	w := p.idle[len(p.idle)-1]
-	p.idle = p.idle[:len(p.idle)-1]
-	return w
-}
-
-func (p *writerPool) put(w *writer) {
-	if w.batch.Size() > keptBatchSize {
-		w.batch = rows.NewBatch()
-	} else {
-		w.batch.Reset()
+	defer db.writers.put(w)
+	if err := w.connect(ctx, db.connect); err != nil {
+		return fmt.Errorf("connect to ClickHouse: %w", err)
 	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.idle = append(p.idle, w)
-}
-
-func (p *writerPool) close() {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	for _, w := range p.idle {
+	err := use(w)
+	if err != nil {
 		w.disconnect()
 	}
-	p.idle = nil
+	return err
 }
 
 func (w *writer) disconnect() {
@@ -154,6 +128,7 @@ func insert(ctx context.Context, client *ch.Client, table string, input proto.In
 }
 
 // insertLate starts an insert, and calls fill for its one block once the server lists it as running.
+// The first column must be empty until then: that is what makes ch-go ask.
 func insertLate(ctx context.Context, client *ch.Client, queryID, table string, input proto.Input, fill func(context.Context) error) error {
 	var failure error
 	filled := false

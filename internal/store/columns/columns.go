@@ -93,13 +93,13 @@ func (c *Dictionary) Append(value string) {
 	c.AppendIndex(c.lastIndex)
 }
 
-// AppendBytes adds a row, and copies value only if it is new.
-func (c *Dictionary) AppendBytes(value []byte) {
+// InternBytes is Intern that copies value only if it is new.
+func (c *Dictionary) InternBytes(value []byte) uint32 {
 	index, known := c.indexes[string(value)]
 	if !known {
 		index, _ = c.Intern(string(value))
 	}
-	c.AppendIndex(index)
+	return index
 }
 
 // Size is the number of bytes in the distinct values.

@@ -22,14 +22,16 @@ const latestStart = 9214646400 * pcommon.Timestamp(time.Second)
 // maxServiceLength bounds a name that every event of a resource repeats.
 const maxServiceLength = 256
 
-// Batch is the rows that one set of spans gives in all three tables. It is reused.
+// Batch is the rows that some requests give in all three tables. It keeps nothing else of them, and is reused.
 type Batch struct {
 	Spans  *Spans
 	Events *Events
 	Index  *Index
 
+	// timeless lists the events that have no time of their own.
+	timeless []int
+	// The scratch space of one request.
 	events   []ledger.Event
-	hashes   []Hashes
 	resolver totals.Resolver
 	record   record
 }
@@ -40,7 +42,7 @@ func NewBatch() *Batch {
 }
 
 // Len is the number of spans.
-func (b *Batch) Len() int { return len(b.events) }
+func (b *Batch) Len() int { return len(b.Spans.start) }
 
 // Size is roughly the bytes that the batch holds.
 func (b *Batch) Size() int {
@@ -50,57 +52,61 @@ func (b *Batch) Size() int {
 		spans.resource.Size() + spans.scope.Size() + spans.name.Size() + spans.statusMessage.Size() + perSpan*b.Len()
 }
 
-// Reset empties the batch, and lets go of the spans that it was filled from.
+// Reset empties the batch.
 func (b *Batch) Reset() {
 	b.Spans.reset()
 	b.Events.Input.Reset()
-	b.Index.reset()
-	clear(b.events)
-	clear(b.hashes)
-	b.events, b.hashes, b.record = b.events[:0], b.hashes[:0], record{}
+	b.Index.Input.Reset()
+	b.timeless = b.timeless[:0]
 }
 
-// Fill takes in routed and governed spans, and judges them as if their traces were whole.
-func (b *Batch) Fill(traces ptrace.Traces) {
+// Add takes in a request's routed and governed spans, and judges them as if their traces were whole.
+// A trace that is in two requests is in the index twice, which is what has it judged again.
+func (b *Batch) Add(traces ptrace.Traces) {
+	first := b.Len()
 	for _, resource := range traces.ResourceSpans().All() {
 		attributes := resource.Resource().Attributes()
-		resourceIndex, _ := b.Spans.resource.Intern(string(appendResource(b.Spans.text[:0], resource)))
+		resourceIndex := b.Spans.resource.InternBytes(appendResource(b.Spans.text[:0], resource))
 		resourceHashes := string(appendMetadataHashes(nil, genai.Metadata(attributes, pcommon.NewMap())))
 		service := serviceName(attributes)
 		for _, scope := range resource.ScopeSpans().All() {
-			scopeIndex, _ := b.Spans.scope.Intern(string(appendScope(b.Spans.text[:0], scope)))
+			scopeIndex := b.Spans.scope.InternBytes(appendScope(b.Spans.text[:0], scope))
 			for _, span := range scope.Spans().All() {
 				b.events = append(b.events, ledger.Event{Service: service})
 				b.record = record{Event: &b.events[len(b.events)-1]}
-				spanHashes := b.Spans.appendAttributes(&b.record, span.Attributes())
-				b.hashes = append(b.hashes, Hashes{Span: string(spanHashes), Resource: resourceHashes})
+				b.Events.appendHashes(b.Spans.appendAttributes(&b.record, span.Attributes()), resourceHashes)
 				describe(b.record.Event, span)
 				b.Spans.appendBody(&b.record, span, resourceIndex, scopeIndex)
-				b.Index.add(b.record.Event)
 			}
 		}
 	}
 	b.resolver.Resolve(b.events)
+	b.Index.add(b.events)
+	for i := range b.events {
+		if b.events[i].Time.IsZero() {
+			b.timeless = append(b.timeless, first+i)
+		}
+		b.Events.appendBody(&b.events[i])
+	}
+	// The events' text would keep the spans alive.
+	clear(b.events)
+	b.events, b.record = b.events[:0], record{}
 }
 
 // Stamp gives the rows their time of receipt, which completes them.
 func (b *Batch) Stamp(receivedAt time.Time) {
-	stamp := receivedAt.UnixNano()
 	// The random half keeps apart two batches of one nanosecond.
-	first := uint64(rand.Uint32()) << 32
-	for i := range b.events {
-		event := &b.events[i]
-		event.Position = ledger.Position{ReceivedAt: stamp, Entry: first + uint64(i)}
-		if event.Time.IsZero() {
-			event.Time = receivedAt
-		}
-		b.Spans.receivedAt.AppendRaw(proto.DateTime64(stamp))
-		b.Spans.entry.Append(event.Position.Entry)
-		b.Events.Append(event, b.hashes[i], 0)
+	position := ledger.Position{ReceivedAt: receivedAt.UnixNano(), Entry: uint64(rand.Uint32()) << 32}
+	for range b.Len() {
+		b.Spans.receivedAt.AppendRaw(proto.DateTime64(position.ReceivedAt))
+		b.Spans.entry.Append(position.Entry)
+		b.Events.appendPosition(position, 0)
+		position.Entry++
 	}
-	b.Index.stamp(stamp)
-	// The events' text would keep every span alive until ClickHouse answers.
-	clear(b.events)
+	for _, row := range b.timeless {
+		b.Events.eventTime.Data[row] = proto.DateTime64(receivedAt.UnixMilli())
+	}
+	b.Index.stamp(position.ReceivedAt)
 }
 
 func describe(event *ledger.Event, span ptrace.Span) {

@@ -64,9 +64,24 @@ func NewEvents() *Events {
 
 // Append adds a row. Of the rows at one position, the highest version stands.
 func (c *Events) Append(e *ledger.Event, hashes Hashes, version uint64) {
-	c.receivedAt.AppendRaw(proto.DateTime64(e.Position.ReceivedAt))
-	c.entry.Append(e.Position.Entry)
+	c.appendPosition(e.Position, version)
+	c.appendHashes([]byte(hashes.Span), hashes.Resource)
+	c.appendBody(e)
+}
+
+func (c *Events) appendPosition(position ledger.Position, version uint64) {
+	c.receivedAt.AppendRaw(proto.DateTime64(position.ReceivedAt))
+	c.entry.Append(position.Entry)
 	c.version.Append(version)
+}
+
+func (c *Events) appendHashes(span []byte, resource string) {
+	c.spanHashes.AppendBytes(span)
+	c.resourceHashes.Append(resource)
+}
+
+// appendBody adds every other column.
+func (c *Events) appendBody(e *ledger.Event) {
 	c.retentionDays.Append(e.RetentionDays)
 	c.organization.Append(e.OrganizationID)
 	c.project.Append(e.ProjectID)
@@ -98,8 +113,6 @@ func (c *Events) Append(e *ledger.Event, hashes Hashes, version uint64) {
 	c.wrapper.Append(e.Wrapper)
 	c.fromLog.Append(e.FromLog)
 	c.callKey.Append(e.CallKey)
-	c.spanHashes.Append(hashes.Span)
-	c.resourceHashes.Append(hashes.Resource)
 	c.repeat.Append(e.Repeat)
 	c.tokensLeftOut.Append(e.TokensLeftOut)
 	c.costLeftOut.Append(e.CostLeftOut)

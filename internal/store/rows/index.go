@@ -6,7 +6,7 @@ import (
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
-// Index holds rows for trace_index: one for each trace and each call key in a batch.
+// Index holds rows for trace_index: one for each trace and each call key in a request.
 type Index struct {
 	// Input lists the columns for an insert.
 	Input proto.Input
@@ -23,15 +23,17 @@ func newIndex() *Index {
 	return c
 }
 
-func (c *Index) reset() {
-	c.Input.Reset()
+// add takes the events of one request.
+func (c *Index) add(events []ledger.Event) {
 	clear(c.rowOfKey)
-}
-
-func (c *Index) add(event *ledger.Event) {
-	c.addKey(ledger.TraceKey(event.TraceID), event.RetentionDays)
-	if event.CallKey != 0 {
-		c.addKey(event.CallKey, event.RetentionDays)
+	for i := range events {
+		event := &events[i]
+		if i == 0 || event.TraceID != events[i-1].TraceID || event.RetentionDays != events[i-1].RetentionDays {
+			c.addKey(ledger.TraceKey(event.TraceID), event.RetentionDays)
+		}
+		if event.CallKey != 0 {
+			c.addKey(event.CallKey, event.RetentionDays)
+		}
 	}
 }
 

@@ -122,7 +122,7 @@ func (c *Spans) appendAttributes(r *record, attributes pcommon.Map) []byte {
 		return true
 	})
 	c.attributes.EndRow()
-	c.types.AppendBytes(c.letters)
+	c.types.AppendIndex(c.types.InternBytes(c.letters))
 	if carried {
 		c.hashes = appendMetadataHashes(c.hashes[:0], genai.Metadata(pcommon.NewMap(), attributes))
 	}

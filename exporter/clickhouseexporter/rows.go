@@ -1,0 +1,73 @@
+package clickhouseexporter
+
+import (
+	"context"
+
+	"go.opentelemetry.io/collector/exporter/exporterhelper"
+	"go.opentelemetry.io/collector/exporter/exporterhelper/xexporterhelper"
+	"go.opentelemetry.io/collector/pdata/ptrace"
+
+	"github.com/spanledger/spanledger/internal/ledger"
+)
+
+// A request becomes rows as it joins a batch: while its spans are still in the processor's cache,
+// and so that they are garbage before the wait for ClickHouse begins. Rows take a third of their memory.
+
+// batchesRows reports whether the settings allow that. Rows cannot be split, measured as OTLP, put on disk or sent twice.
+func (c *Config) batchesRows() bool {
+	queue := c.Queue.Get()
+	if queue == nil || queue.StorageID != nil || c.Retry.Enabled {
+		return false
+	}
+	batch := queue.Batch.Get()
+	return batch != nil && batch.MaxSize == 0 && batch.Sizer == exporterhelper.RequestSizerTypeItems
+}
+
+// spansRequest is a request that has not joined a batch yet.
+type spansRequest struct {
+	traces ptrace.Traces
+	spans  int
+	store  ledger.Writer
+}
+
+func (w *ledgerWriter) newRequest(_ context.Context, traces ptrace.Traces) (xexporterhelper.Request, error) {
+	return &spansRequest{traces, traces.SpanCount(), w.store}, nil
+}
+
+func (r *spansRequest) ItemsCount() int { return r.spans }
+func (r *spansRequest) BytesSize() int  { return new(ptrace.ProtoMarshaler).TracesSize(r.traces) }
+
+// MergeSplit begins a batch.
+func (r *spansRequest) MergeSplit(ctx context.Context, maxSize int, sizer exporterhelper.RequestSizerType, other xexporterhelper.Request) ([]xexporterhelper.Request, error) {
+	batch := &rowsRequest{batch: r.store.NewBatch()}
+	batch.add(r)
+	return batch.MergeSplit(ctx, maxSize, sizer, other)
+}
+
+// rowsRequest is a batch.
+type rowsRequest struct {
+	batch ledger.Batch
+	spans int
+}
+
+func (r *rowsRequest) ItemsCount() int { return r.spans }
+func (r *rowsRequest) BytesSize() int  { return r.batch.Size() }
+
+// MergeSplit adds a request to the batch.
+func (r *rowsRequest) MergeSplit(_ context.Context, _ int, _ exporterhelper.RequestSizerType, other xexporterhelper.Request) ([]xexporterhelper.Request, error) {
+	if other != nil {
+		r.add(other.(*spansRequest))
+	}
+	return []xexporterhelper.Request{r}, nil
+}
+
+func (r *rowsRequest) add(request *spansRequest) {
+	r.batch.Add(request.traces)
+	r.spans += request.spans
+	// The pipeline holds the request until its answer. Unlike removing the spans, this does not visit them.
+	request.traces.ResourceSpans().MoveAndAppendTo(ptrace.NewResourceSpansSlice())
+}
+
+func writeRows(ctx context.Context, request xexporterhelper.Request) error {
+	return request.(*rowsRequest).batch.Write(ctx)
+}
