@@ -6,8 +6,8 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 )
 
-// attributes decodes the pending attributes from first on, repeated keys included.
-func (b *builder) attributes(into pcommon.Map, first, room int) {
+// attributes decodes the pending attributes of message, from first on, repeated keys included.
+func (b *builder) attributes(into pcommon.Map, message string, first, room int) {
 	encoded := b.pending[first:]
 	if len(encoded) == 0 {
 		return
@@ -21,7 +21,7 @@ func (b *builder) attributes(into pcommon.Map, first, room int) {
 	}
 	var nested []nestedValue
 	for _, pair := range encoded {
-		key, data := b.keyValue(pair)
+		key, data := b.keyValue(message[pair.start:pair.end])
 		if value := b.maps.AppendEmpty(key); !b.scalar(value, data) {
 			nested = append(nested, nestedValue{value, data})
 		}
@@ -35,19 +35,24 @@ func (b *builder) attributes(into pcommon.Map, first, room int) {
 }
 
 func (b *builder) keyValue(data string) (key, value string) {
-	// Every encoder writes the key and then the value, and most are short enough for lengths of one byte.
+	// Most pairs are short enough for lengths of one byte. SDKs write the key first, and collectors the value.
 	const keyTag, valueTag = 1<<3 | 2, 2<<3 | 2
-	if len(data) >= 4 && len(data) < 0x80 && data[0] == keyTag {
-		if end := 2 + int(data[1]); end+2 <= len(data) && data[end] == valueTag && int(data[end+1]) == len(data)-end-2 {
-			return data[2:end], data[end+2:]
+	if len(data) >= 4 && len(data) < 0x80 {
+		if second := 2 + int(data[1]); second+2 <= len(data) && int(data[second+1]) == len(data)-second-2 {
+			switch [2]byte{data[0], data[second]} {
+			case [2]byte{keyTag, valueTag}:
+				return data[2:second], data[second+2:]
+			case [2]byte{valueTag, keyTag}:
+				return data[second+2:], data[2:second]
+			}
 		}
 	}
-	for f := (fields[string]{rest: data}); f.next(); {
+	for f := (fields[string]{message: data}); f.next(); {
 		switch {
 		case f.number == 1:
-			key = f.data
+			key = f.data()
 		case f.number == 2 && value == "":
-			value = f.data
+			value = f.data()
 		default:
 			b.unusual = true
 		}
@@ -62,14 +67,14 @@ func (b *builder) scalar(value pcommon.Value, data string) (done bool) {
 		value.SetStr(data[2:])
 		return true
 	}
-	f := fields[string]{rest: data}
+	f := fields[string]{message: data}
 	if !f.next() {
 		return true
 	}
-	b.unusual = b.unusual || f.rest != ""
+	b.unusual = b.unusual || !f.done()
 	switch f.number {
 	case 1:
-		value.SetStr(f.data)
+		value.SetStr(f.data())
 	case 2:
 		value.SetBool(f.integer != 0)
 	case 3:
@@ -79,7 +84,7 @@ func (b *builder) scalar(value pcommon.Value, data string) (done bool) {
 	case 5, 6:
 		return false
 	case 7:
-		value.SetEmptyBytes().FromRaw([]byte(f.data))
+		value.SetEmptyBytes().FromRaw([]byte(f.data()))
 	default:
 		b.unusual = true
 	}
@@ -87,25 +92,25 @@ func (b *builder) scalar(value pcommon.Value, data string) (done bool) {
 }
 
 func (b *builder) container(value pcommon.Value, data string) {
-	outer := fields[string]{rest: data}
+	outer := fields[string]{message: data}
 	outer.next()
 	first, isMap := len(b.pending), outer.number == 6
 	if !isMap {
 		value.SetEmptySlice()
 	}
-	for f := (fields[string]{rest: outer.data}); f.next(); {
+	for f := (fields[string]{message: outer.data()}); f.next(); {
 		switch {
 		case f.number != 1:
 			b.unusual = true
 		case isMap:
-			b.pending = append(b.pending, f.data)
+			b.pending = append(b.pending, f.extent)
 		default:
-			if element := value.Slice().AppendEmpty(); !b.scalar(element, f.data) {
-				b.container(element, f.data)
+			if element := value.Slice().AppendEmpty(); !b.scalar(element, f.data()) {
+				b.container(element, f.data())
 			}
 		}
 	}
 	if isMap {
-		b.attributes(value.SetEmptyMap(), first, 0)
+		b.attributes(value.SetEmptyMap(), outer.data(), first, 0)
 	}
 }

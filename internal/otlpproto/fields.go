@@ -3,49 +3,56 @@ package otlpproto
 import "google.golang.org/protobuf/encoding/protowire"
 
 // fields steps through a message that the scan has found well-formed.
+// It keeps offsets, because every store of a pointer costs while the garbage collector runs.
 type fields[T string | []byte] struct {
-	rest   T
-	number protowire.Number
-	// The current field's value is in one of these two, by its wire type.
+	message T
+	number  protowire.Number
+	// The current field's value is in one of these two, by its wire type. The next field begins at the extent's end.
 	integer uint64
-	data    T
+	extent
 }
 
+// extent is a part of a message.
+type extent struct {
+	start, end int
+}
+
+func (f *fields[T]) data() T { return f.message[f.start:f.end] }
+
+func (f *fields[T]) done() bool { return f.end == len(f.message) }
+
 func (f *fields[T]) next() bool {
-	if len(f.rest) == 0 {
+	if f.done() {
 		return false
 	}
-	tag := f.varint()
+	tag, at := varintAt(f.message, f.end)
 	f.number = protowire.Number(tag >> 3)
+	var size uint64
 	switch protowire.Type(tag & 7) {
 	case protowire.BytesType:
-		length := f.varint()
-		f.data, f.rest = f.rest[:length], f.rest[length:]
+		size, at = varintAt(f.message, at)
 	case protowire.Fixed64Type:
-		f.fixed(8)
+		size, f.integer = 8, fixed32At(f.message, at)|fixed32At(f.message, at+4)<<32
 	case protowire.Fixed32Type:
-		f.fixed(4)
+		size, f.integer = 4, fixed32At(f.message, at)
 	default:
-		f.integer = f.varint()
+		f.integer, at = varintAt(f.message, at)
 	}
+	f.extent = extent{at, at + int(size)}
 	return true
 }
 
-func (f *fields[T]) varint() (value uint64) {
-	for i := 0; ; i++ {
-		digit := f.rest[i]
-		value |= uint64(digit&0x7F) << (7 * uint(i) & 63)
-		if digit < 0x80 {
-			f.rest = f.rest[i+1:]
-			return value
+func varintAt[T string | []byte](data T, at int) (value uint64, end int) {
+	for shift := uint(0); ; shift += 7 {
+		digit := data[at]
+		value |= uint64(digit&0x7F) << (shift & 63)
+		if at++; digit < 0x80 {
+			return value, at
 		}
 	}
 }
 
-func (f *fields[T]) fixed(size int) {
-	f.integer = 0
-	for i := size - 1; i >= 0; i-- {
-		f.integer = f.integer<<8 | uint64(f.rest[i])
-	}
-	f.rest = f.rest[size:]
+func fixed32At[T string | []byte](data T, at int) uint64 {
+	data = data[at : at+4]
+	return uint64(data[0]) | uint64(data[1])<<8 | uint64(data[2])<<16 | uint64(data[3])<<24
 }
