@@ -2,6 +2,7 @@ package otlpproto
 
 import (
 	"bytes"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -61,6 +62,19 @@ func TestAnyBatchSurvives(t *testing.T) {
 		require.True(t, built, "seed %d took the slow way", seed)
 		clear(body) // The receiver reuses the buffer.
 		require.Equal(t, otlptest.Protobuf(t, sent), otlptest.Protobuf(t, got), "seed %d", seed)
+	}
+}
+
+// The lengths pass the greatest that the short path takes.
+func TestAttributesInEitherFieldOrder(t *testing.T) {
+	for length := range 140 {
+		text := strings.Repeat("v", length)
+		key, value := wire(1, []byte("key")), wire(2, wire(1, []byte(text)))
+		for _, pair := range [][]byte{wire(9, key, value), wire(9, value, key)} {
+			traces, built := buildTraces(request(append(ids(16, 8), pair...)))
+			require.True(t, built)
+			require.Equal(t, map[string]any{"key": text}, firstSpans(traces).At(0).Attributes().AsRaw())
+		}
 	}
 }
 
