@@ -1,9 +1,12 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/registry"
@@ -31,11 +34,18 @@ func (o *Org) Source(ctx context.Context, id string) (api.Source, error) {
 
 // Health returns a source with its totals of the last 24 hours, 7 days and 30 days.
 func (o *Org) Health(ctx context.Context, id string) (api.Health, error) {
-	source, err := o.Source(ctx, id)
+	found, err := o.findSource(ctx, id)
 	if err != nil {
 		return api.Health{}, err
 	}
-	w, err := o.service.storage.Windows(ctx, o.ID, source.ID)
+	var source api.Source
+	var describing errgroup.Group
+	describing.Go(func() (err error) {
+		source, err = o.Source(ctx, id)
+		return err
+	})
+	w, err := o.service.storage.Windows(ctx, o.ID, found.ID)
+	err = cmp.Or(describing.Wait(), err)
 	return api.Health{
 		Source:    source,
 		Events24h: w.Day.Events, CostUSD24h: w.Day.CostUSD, EstimatedCostUSD24h: w.Day.EstimatedCostUSD,

@@ -40,6 +40,8 @@ type grouping struct {
 	key string
 	// byOrigin keeps projects and sources apart.
 	byOrigin bool
+	// onlySpend leaves the counts of the totals meaningless, and their columns unread.
+	onlySpend bool
 }
 
 // inSteps makes each bucket the start of a step, in Unix milliseconds.
@@ -64,6 +66,9 @@ func (db *DB) readCells(ctx context.Context, events eventSource, groupings ...gr
 			origin = "project_id AS project, source_id AS source"
 		}
 		for _, p := range db.plan(events, g) {
+			if g.onlySpend {
+				p.terms = []string{"1", "0", p.terms[2], p.terms[3], "0", "0", "0"}
+			}
 			selects = append(selects, fmt.Sprintf(`WITH %s AS millis, %s AS name
 				SELECT toUInt8(%d), toInt64(%s) AS bucket, %s AS key, %s, sum(%s)%s GROUP BY bucket, key, project, source`,
 				p.millis, p.name, i, cmp.Or(g.bucket, "0"), cmp.Or(g.key, "''"), origin, strings.Join(p.terms, "), sum("), p.from))

@@ -17,18 +17,21 @@ type checkpoint struct {
 }
 
 // readCheckpoint gives the zero value where there is none yet.
-func (db *DB) readCheckpoint(ctx context.Context) (stored checkpoint, err error) {
+func (db *DB) readCheckpoint(ctx context.Context) (latest checkpoint, err error) {
+	var row checkpoint
 	var after, upTo, since []int64
-	err = db.queryRow(ctx, `SELECT toUnixTimestamp64Nano(horizon), first_version, sliced_to, pending_after, pending_up_to, pending_since
-		FROM `+db.target.Table("settlement")+" ORDER BY horizon DESC LIMIT 1",
-		nil, &stored.horizon, &stored.firstVersion, &stored.slicedTo, &after, &upTo, &since)
-	if err != nil {
-		return checkpoint{}, err
-	}
-	for i := range after {
-		stored.pending = append(stored.pending, pendingSlice{slice{after[i], upTo[i]}, since[i]})
-	}
-	return stored, nil
+	// There are few, and ClickHouse takes longer to sort them than to send them.
+	query := "SELECT toUnixTimestamp64Nano(horizon), first_version, sliced_to, pending_after, pending_up_to, pending_since FROM " + db.target.Table("settlement")
+	err = db.each(ctx, query, nil, []any{&row.horizon, &row.firstVersion, &row.slicedTo, &after, &upTo, &since}, func() error {
+		if row.horizon > latest.horizon {
+			latest = row
+			for i := range after {
+				latest.pending = append(latest.pending, pendingSlice{slice{after[i], upTo[i]}, since[i]})
+			}
+		}
+		return nil
+	})
+	return latest, err
 }
 
 func (db *DB) writeCheckpoint(ctx context.Context, next checkpoint) error {

@@ -63,6 +63,7 @@ func onlyLeaders(g grouping, leaders map[string]int) grouping {
 		names += ", " + text(name)
 	}
 	g.key = fmt.Sprintf("transform(name, [%[1]s], [%[1]s], %s)", names, others)
+	g.onlySpend = true
 	return g
 }
 

@@ -16,8 +16,8 @@ func (db *DB) eventsOfKeys(ctx context.Context, keys []uint64) ([]ledger.Event, 
 	if err != nil {
 		return nil, err
 	}
-	related, err := db.relatedEvents(ctx, entries, noHorizon)
-	if err != nil {
+	related := newEventSet(usualTraceSize * len(entries))
+	if err := db.readRelated(ctx, related, entries, noHorizon); err != nil {
 		return nil, err
 	}
 	return related.events, nil
@@ -53,8 +53,16 @@ type eventSet struct {
 	indexOf  map[ledger.Position]int
 }
 
-func newEventSet() *eventSet {
-	return &eventSet{indexOf: map[ledger.Position]int{}}
+// usualTraceSize is a guess, for making room.
+const usualTraceSize = 4
+
+func newEventSet(room int) *eventSet {
+	return &eventSet{make([]ledger.Event, 0, room), make([]rows.Hashes, 0, room), make([]uint64, 0, room), make(map[ledger.Position]int, room)}
+}
+
+func (s *eventSet) reset() {
+	s.events, s.hashes, s.versions = s.events[:0], s.hashes[:0], s.versions[:0]
+	clear(s.indexOf)
 }
 
 func (s *eventSet) add(row *rows.StoredEvent) {
@@ -68,10 +76,10 @@ func (s *eventSet) add(row *rows.StoredEvent) {
 	}
 }
 
-// relatedEvents reads the events of some index entries, and all that their verdicts
+// readRelated fills set with the events of some index entries, and all that their verdicts
 // depend on: the rest of their traces, the other copies of their calls, and so on.
-func (db *DB) relatedEvents(ctx context.Context, entries []indexEntry, horizon int64) (*eventSet, error) {
-	set := newEventSet()
+func (db *DB) readRelated(ctx context.Context, set *eventSet, entries []indexEntry, horizon int64) error {
+	set.reset()
 	known := make(map[uint64]bool, len(entries))
 	for _, entry := range entries {
 		known[entry.key] = true
@@ -97,13 +105,13 @@ func (db *DB) relatedEvents(ctx context.Context, entries []indexEntry, horizon i
 			}
 		})
 		if err != nil || len(unknown) == 0 {
-			return set, err
+			return err
 		}
 		if entries, err = db.lookUp(ctx, unknown, horizon); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return set, nil
+	return nil
 }
 
 func (db *DB) eachEvent(ctx context.Context, query string, visit func(*rows.StoredEvent)) error {

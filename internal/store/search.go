@@ -112,7 +112,7 @@ func (db *DB) spansAt(ctx context.Context, hits []hit) ([]ledger.Span, error) {
 	for i, h := range hits {
 		positions[i] = h.position
 	}
-	set := newEventSet()
+	set := newEventSet(len(hits))
 	query := "SELECT " + rows.EventColumns + " FROM " + db.target.Table("event_store") + " WHERE " + atAny(positions)
 	if err := db.eachEvent(ctx, query, set.add); err != nil {
 		return nil, err

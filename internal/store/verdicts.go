@@ -3,8 +3,10 @@ package store
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/rows"
 	"github.com/spanledger/spanledger/internal/totals"
 )
 
@@ -33,16 +35,16 @@ func (db *DB) judgeRevisited(ctx context.Context, after, horizon int64) (map[int
 		GROUP BY key HAVING count() > 1 ORDER BY max(received_at)`,
 		db.target.Table("trace_index"), instant(horizon), db.target.Table("event_store"), receivedBetween(after, horizon))
 	revisited, err := db.readIndex(ctx, query)
-	if err != nil {
+	if err != nil || len(revisited) == 0 {
 		return nil, err
 	}
 	revised := map[int64]struct{}{}
+	related, judge := newEventSet(usualTraceSize*min(len(revisited), keysPerRound)), judge{changed: rows.NewEvents()}
 	for _, round := range rounds(revisited) {
-		related, err := db.relatedEvents(ctx, round, horizon)
-		if err != nil {
+		if err := db.readRelated(ctx, related, round, horizon); err != nil {
 			return nil, err
 		}
-		if err := db.rewriteVerdicts(ctx, related, horizon); err != nil {
+		if err := db.writeVerdicts(ctx, judge.revise(related, horizon)); err != nil {
 			return nil, err
 		}
 		// The version also shows what another pass has rewritten, which may have died before its checkpoint.
@@ -55,24 +57,33 @@ func (db *DB) judgeRevisited(ctx context.Context, after, horizon int64) (map[int
 	return revised, nil
 }
 
-func (db *DB) rewriteVerdicts(ctx context.Context, set *eventSet, horizon int64) error {
-	stored := make([]ledger.Verdict, len(set.events))
-	for i := range set.events {
-		stored[i] = set.events[i].Verdict
-	}
-	var resolver totals.Resolver
-	resolver.Resolve(set.events)
+// judge keeps its memory from one round to the next.
+type judge struct {
+	resolver totals.Resolver
+	stored   []ledger.Verdict
+	changed  *rows.Events
+}
 
-	batch := db.takeRows()
-	defer db.returnRows(batch)
-	changed := batch.Events
+// revise returns the rows to write again, which last until the next call.
+func (j *judge) revise(set *eventSet, horizon int64) *rows.Events {
+	j.stored = slices.Grow(j.stored[:0], len(set.events))
+	for i := range set.events {
+		j.stored = append(j.stored, set.events[i].Verdict)
+	}
+	j.resolver.Resolve(set.events)
+
+	j.changed.Input.Reset()
 	for i := range set.events {
 		// A slower collector may yet write a provisional verdict from an earlier horizon, and this version must outrank it.
-		if set.events[i].Verdict != stored[i] || resolver.Provisional(i) {
+		if set.events[i].Verdict != j.stored[i] || j.resolver.Provisional(i) {
 			set.versions[i] = uint64(horizon)
-			changed.Append(&set.events[i], set.hashes[i], set.versions[i])
+			j.changed.Append(&set.events[i], set.hashes[i], set.versions[i])
 		}
 	}
+	return j.changed
+}
+
+func (db *DB) writeVerdicts(ctx context.Context, changed *rows.Events) error {
 	if changed.Input[0].Data.Rows() == 0 {
 		return nil
 	}

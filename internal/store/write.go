@@ -24,7 +24,11 @@ func (db *DB) Write(ctx context.Context, traces ptrace.Traces) error {
 
 // NewBatch implements ledger.Writer.
 func (db *DB) NewBatch() ledger.Batch {
-	return pendingBatch{db.takeRows(), db}
+	batch, ok := db.batches.take()
+	if !ok {
+		batch = rows.NewBatch()
+	}
+	return pendingBatch{batch, db}
 }
 
 type pendingBatch struct {
@@ -34,7 +38,7 @@ type pendingBatch struct {
 
 func (b pendingBatch) Write(ctx context.Context) error {
 	db := b.db
-	defer db.returnRows(b.Batch)
+	defer b.release()
 	if err := db.ready(); err != nil || b.Len() == 0 {
 		return err
 	}
@@ -46,17 +50,10 @@ func (b pendingBatch) Write(ctx context.Context) error {
 // keptBatchSize is the largest batch whose buffers are kept for the next.
 const keptBatchSize = 48 << 20
 
-func (db *DB) takeRows() *rows.Batch {
-	if batch, ok := db.batches.take(); ok {
-		return batch
-	}
-	return rows.NewBatch()
-}
-
-func (db *DB) returnRows(batch *rows.Batch) {
-	if batch.Size() <= keptBatchSize {
-		batch.Reset()
-		db.batches.put(batch)
+func (b pendingBatch) release() {
+	if b.Size() <= keptBatchSize {
+		b.Reset()
+		b.db.batches.put(b.Batch)
 	}
 }
 

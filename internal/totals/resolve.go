@@ -37,7 +37,7 @@ type node struct {
 // Resolve sets the verdict of every event. The events must be whole traces,
 // with all other copies of their calls, and may come in any order.
 func (r *Resolver) Resolve(events []ledger.Event) {
-	r.nodes, r.order = r.nodes[:0], r.order[:0]
+	r.nodes, r.order = slices.Grow(r.nodes[:0], len(events)), slices.Grow(r.order[:0], len(events))
 	for i := range events {
 		event := &events[i]
 		event.Verdict = ledger.Verdict{AttributedActor: event.Actor, AttributedThread: event.Thread}

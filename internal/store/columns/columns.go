@@ -3,51 +3,10 @@
 package columns
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"github.com/ClickHouse/ch-go/proto"
 )
-
-// Text is a String column.
-type Text struct {
-	wire []byte
-	rows int
-}
-
-// Append adds a row.
-func (c *Text) Append(value string) {
-	c.begin(len(value))
-	c.wire = append(c.wire, value...)
-}
-
-// AppendBytes adds a row.
-func (c *Text) AppendBytes(value []byte) {
-	c.begin(len(value))
-	c.wire = append(c.wire, value...)
-}
-
-func (c *Text) begin(length int) {
-	// Doubling, where append would grow by a quarter, saves copies of a batch of prompts.
-	if need := length + binary.MaxVarintLen64; cap(c.wire)-len(c.wire) < need {
-		c.wire = slices.Grow(c.wire, max(need, len(c.wire)))
-	}
-	c.wire = binary.AppendUvarint(c.wire, uint64(length))
-	c.rows++
-}
-
-// Size is the number of bytes that the column holds.
-func (c *Text) Size() int { return len(c.wire) }
-
-// Reset empties the column and keeps its memory.
-func (c *Text) Reset() { c.wire, c.rows = c.wire[:0], 0 }
-
-// The methods of proto.ColInput.
-
-func (c *Text) Type() proto.ColumnType       { return proto.ColumnTypeString }
-func (c *Text) Rows() int                    { return c.rows }
-func (c *Text) EncodeColumn(b *proto.Buffer) { b.PutRaw(c.wire) }
-func (c *Text) WriteColumn(w *proto.Writer)  { w.ChainWrite(c.wire) }
 
 // Dictionary is a LowCardinality(String) column. Its zero value is ready after Reset.
 type Dictionary struct {

@@ -55,7 +55,7 @@ ENGINE = {{.Engine "event_store" "ReplacingMergeTree" "version"}}
 PARTITION BY (retention_days, if(retention_days <= 30, toDate(received_at), toStartOfMonth(received_at)))
 ORDER BY (received_at, entry)
 TTL toDateTime(received_at) + toIntervalDay(retention_days)
--- Merges wait for about 50 parts. Each part slows every read, so a partition that has gone quiet becomes one.
-SETTINGS ttl_only_drop_parts = 1, merge_selector_base = 1000,
+-- Merges wait for about 20 parts. Each part slows every read, so a partition that has gone quiet becomes one.
+SETTINGS ttl_only_drop_parts = 1, merge_selector_base = 20,
     min_age_to_force_merge_seconds = 3600, min_age_to_force_merge_on_partition_only = 1;
 {{.Distribute "event_store" "xxHash64(trace_id)"}}

@@ -10,6 +10,6 @@ PARTITION BY (retention_days, if(retention_days <= 30, toStartOfMonth(received_a
 ORDER BY key
 TTL toDateTime(received_at) + toIntervalDay(retention_days + 1)
 -- A look-up reads one small block of each part. Merges are as in event_store.
-SETTINGS ttl_only_drop_parts = 1, index_granularity = 1024, min_compress_block_size = 8192, merge_selector_base = 1000,
+SETTINGS ttl_only_drop_parts = 1, index_granularity = 1024, min_compress_block_size = 8192, merge_selector_base = 20,
     min_age_to_force_merge_seconds = 3600, min_age_to_force_merge_on_partition_only = 1;
 {{.Distribute "trace_index" "key"}}

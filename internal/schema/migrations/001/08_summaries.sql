@@ -25,10 +25,10 @@
     unpriced_events Array(UInt64) CODEC(T64, ZSTD(1))
 )
 ENGINE = {{.Engine "summaries" "ReplacingMergeTree" "version"}}
-PARTITION BY (retention_days, if(retention_days <= 30, toDate(received_at), toStartOfMonth(received_at)))
+-- A report opens every part, so partitions are long, and rows expire out of them by merges.
+PARTITION BY (retention_days, if(retention_days <= 30, toStartOfMonth(received_at), toStartOfYear(received_at)))
 ORDER BY (organization_id, kind, source_id, project_id, hour, received_after)
 TTL toDateTime(received_at) + toIntervalDay(retention_days)
 -- A row may have thousands of elements.
-SETTINGS ttl_only_drop_parts = 1, index_granularity = 128,
-    min_age_to_force_merge_seconds = 3600, min_age_to_force_merge_on_partition_only = 1;
+SETTINGS index_granularity = 128;
 {{.Distribute "summaries" "xxHash64(toString(organization_id), hour)"}}
