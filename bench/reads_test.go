@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	storedSpans = flag.Int("stored", 10_000_000, "spans in BenchmarkReads, which also measures at a tenth of that")
+	storedSpans = flag.Int("stored", 10_000_000, "spans in BenchmarkReads, which also measures a store with a tenth of that")
 	samples     = flag.Int("samples", 40, "times that each read is made")
 )
 
@@ -33,32 +33,67 @@ type archive struct {
 	toApp, toFeed *workload
 }
 
-// BenchmarkReads fills one collector with 30 days of spans, and times the CLI and the dashboard at two sizes.
-func BenchmarkReads(b *testing.B) {
+func newArchive(b *testing.B, spans int) archive {
 	const period = 30*24*time.Hour - 6*time.Hour
 	c := startSpanledger(b)
-	a := archive{c, c.Default(), c.Default().NewSource(b),
-		newWorkload(readsShape, 1, *storedSpans/2, period), newWorkload(readsShape, 2, *storedSpans/2, period)}
-	for _, size := range []int{*storedSpans / 10, *storedSpans} {
-		table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-		// The last tenth is measured alone, to compare with the first.
-		if allButLast := size - *storedSpans/10; allButLast > 0 {
-			a.fill(b, table, allButLast)
+	return archive{c, c.Default(), c.Default().NewSource(b), newWorkload(readsShape, 1, spans/2, period), newWorkload(readsShape, 2, spans/2, period)}
+}
+
+// BenchmarkReads fills two collectors with 30 days of spans, and times ingest, the CLI and the dashboard on each.
+func BenchmarkReads(b *testing.B) {
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	tenth := *storedSpans / 10
+	large := newArchive(b, *storedSpans)
+	fmt.Fprintf(table, "\ningest of the first %d\t%s\n", *storedSpans-tenth, large.fill(b, *storedSpans-tenth))
+
+	// They take their last spans in turns, so that a change in the machine's speed falls on both.
+	const turns = 4
+	archives, costs := [...]archive{newArchive(b, tenth), large}, [2]ingestCost{}
+	for range turns {
+		for i, a := range archives {
+			costs[i].add(a.fill(b, tenth/turns))
 		}
-		a.fill(b, table, size)
+	}
+	for i, a := range archives {
+		total := harness.JSON[api.Spend](b, a.org, "spend").Total
+		require.EqualValues(b, a.spans(), total.Events)
+		require.Equal(b, a.toApp.tokensInput+a.toFeed.tokensInput, total.TokensInput)
+		fmt.Fprintf(table, "\n%d spans stored\t%.0f B each\n", a.spans(), diskBytes(b, a.Collector)/float64(a.spans()))
+		fmt.Fprintf(table, "ingest of the last %d\t%s\n", costs[i].spans, costs[i])
 		a.timeReads(b, table)
 		a.timeExport(b, table)
-		fmt.Fprintln(table)
-		require.NoError(b, table.Flush())
 	}
+	fmt.Fprintln(table)
+	require.NoError(b, table.Flush())
 }
 
 func (a archive) spans() int { return (a.toApp.traces + a.toFeed.traces) * spansPerTrace }
 
-func (a archive) fill(b *testing.B, table io.Writer, size int) {
-	before, collectorBefore, engineBefore := a.spans(), cpuTime(b, a.PID()), cpuTime(b, a.enginePID)
+// ingestCost is what some spans took, until ClickHouse was at rest.
+type ingestCost struct {
+	spans             int
+	collector, engine time.Duration
+	peakMB            float64
+	// mergedBytes is what merges read, uncompressed.
+	mergedBytes uint64
+}
+
+func (c *ingestCost) add(more ingestCost) {
+	*c = ingestCost{c.spans + more.spans, c.collector + more.collector, c.engine + more.engine, max(c.peakMB, more.peakMB), c.mergedBytes + more.mergedBytes}
+}
+
+func (c ingestCost) String() string {
+	return fmt.Sprintf("collector %.1f µs a span and %.0f MB at peak, ClickHouse %.1f µs and %d B merged",
+		microsPer(c.collector, c.spans), c.peakMB, microsPer(c.engine, c.spans), c.mergedBytes/uint64(c.spans))
+}
+
+func (a archive) fill(b *testing.B, spans int) ingestCost {
+	merged := func() uint64 {
+		return harness.Query[uint64](b, a.Collector, "SELECT sum(value) FROM system.events WHERE event = 'MergedUncompressedBytes'")
+	}
+	before := ingestCost{spans: a.spans(), collector: cpuTime(b, a.PID()), engine: cpuTime(b, a.enginePID), mergedBytes: merged()}
 	resetPeakMemory(b, a.PID())
-	count := (size - before + spansPerRequest - 1) / spansPerRequest
+	count := (spans + spansPerRequest - 1) / spansPerRequest
 	require.NoError(b, sendAll(b.Context(), count, func(i int) request {
 		w, r := a.toApp, request{url: a.HTTP + "/v1/traces", secret: a.secret}
 		if i%2 == 1 {
@@ -68,15 +103,10 @@ func (a archive) fill(b *testing.B, table io.Writer, size int) {
 		return r
 	}))
 	awaitRest(b, a.Collector)
-	added := a.spans() - before
-	fmt.Fprintf(table, "\n%d spans stored\t\n", a.spans())
-	fmt.Fprintf(table, "ingest of the last %d\tcollector %.1f µs a span and %.0f MB at peak, ClickHouse %.1f µs, disk %.0f B\n", added,
-		microsPer(cpuTime(b, a.PID())-collectorBefore, added), peakMemoryMB(b, a.PID()),
-		microsPer(cpuTime(b, a.enginePID)-engineBefore, added), diskBytes(b, a.Collector)/float64(a.spans()))
-
-	total := harness.JSON[api.Spend](b, a.org, "spend").Total
-	require.EqualValues(b, a.spans(), total.Events)
-	require.Equal(b, a.toApp.tokensInput+a.toFeed.tokensInput, total.TokensInput)
+	return ingestCost{
+		a.spans() - before.spans, cpuTime(b, a.PID()) - before.collector, cpuTime(b, a.enginePID) - before.engine,
+		peakMemoryMB(b, a.PID()), merged() - before.mergedBytes,
+	}
 }
 
 // timeReads runs the real CLI, so its figures include starting a process.
