@@ -68,3 +68,26 @@ func TestTheDiskQueueExample(t *testing.T) {
 		awaitStored()
 	}
 }
+
+// Most of these settings make the exporter batch spans, and not rows.
+func TestBatchSettingsStoreEverySpan(t *testing.T) {
+	t.Parallel()
+	for _, settings := range []string{
+		"sending_queue: {batch: {min_size: 2, max_size: 7}}",
+		"sending_queue: {batch: {sizer: bytes, min_size: 1000}}",
+		"sending_queue: {sizer: bytes, queue_size: 1000000}",
+		"sending_queue: {sizer: items}",
+		"sending_queue: {enabled: false}",
+		"sending_queue: {batch: {min_size: 1}}",
+		"retry_on_failure: {enabled: true}",
+	} {
+		t.Run(settings, func(t *testing.T) {
+			c := harness.Start(t, harness.Options{Overlay: "exporters: {clickhouse_ledger: {" + settings + "}}"})
+			source := c.Default().NewSource(t)
+			for range 2 {
+				harness.Send(t, source.OTLPURL, source.Secret, calls(20, "hello"))
+			}
+			requireCalls(t, c.Default(), 40)
+		})
+	}
+}

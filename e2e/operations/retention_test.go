@@ -9,12 +9,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spanledger/spanledger/e2e/harness"
+	"github.com/spanledger/spanledger/internal/engine/enginetest"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
 func TestEachClassExpiresFromEveryTable(t *testing.T) {
 	t.Parallel()
-	c := harness.Start(t, embedded())
+	c := harness.Start(t, on(enginetest.Start(t).DSN()))
 	org, conn := c.Default(), harness.Connect(t, c.DSN(t))
 	const callsPerClass = 4
 	for _, class := range tenancy.RetentionClasses {
@@ -29,22 +30,33 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 	// A table that is added later must expire too, or be named here as holding nothing of a span.
 	tables := value[[]string](t, conn, `SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase()
 		AND engine LIKE '%MergeTree' AND name NOT IN ('schema_migrations', 'registry_log', 'credential_activity', 'settlement')`)
-	require.Subset(t, tables, []string{"span_store", "event_store", "trace_index", "source_minutes"})
+	require.Subset(t, tables, []string{"span_store", "event_store", "trace_index", "summaries"})
 	classesIn := func(table string) []uint16 {
 		return value[[]uint16](t, conn, "SELECT arraySort(groupUniqArray(retention_days)) FROM "+table)
 	}
-	require.Eventually(t, func() bool { return len(classesIn("source_minutes")) == len(tenancy.RetentionClasses) },
-		harness.Patience, 50*time.Millisecond)
 
 	// ClickHouse's clock cannot be moved, so the rows are stored again with an earlier time of receipt.
 	age := 0
 	growTo := func(days int) {
 		for _, table := range tables {
-			runScript(t, fmt.Sprintf("CREATE OR REPLACE TABLE aged ENGINE = Memory AS SELECT * REPLACE (received_at - toIntervalDay(%[2]d) AS received_at) FROM %[1]s;\n"+
-				"TRUNCATE TABLE %[1]s;\nINSERT INTO %[1]s SELECT * FROM aged", table, days-age), conn)
+			earlier := fmt.Sprintf("received_at - toIntervalDay(%d) AS received_at", days-age)
+			if table == "summaries" {
+				earlier += fmt.Sprintf(", received_after - toIntervalDay(%d) AS received_after", days-age)
+			}
+			runScript(t, fmt.Sprintf("CREATE OR REPLACE TABLE aged ENGINE = Memory AS SELECT * REPLACE (%[2]s) FROM %[1]s;\n"+
+				"TRUNCATE TABLE %[1]s;\nINSERT INTO %[1]s SELECT * FROM aged", table, earlier), conn)
 		}
 		age = days
 	}
+	// So few events are summarized only when their hour is over.
+	c.Stop()
+	growTo(1)
+	runScript(t, "TRUNCATE TABLE settlement;\nTRUNCATE TABLE summaries", conn)
+	c.Restart(t)
+	require.Eventually(t, func() bool {
+		return value[bool](t, conn, "SELECT toBool(max(sliced_to) > 0 AND empty(argMax(pending_since, horizon))) FROM settlement")
+	}, harness.Patience, 50*time.Millisecond)
+
 	requireKept := func(classes []tenancy.RetentionClass) {
 		t.Helper()
 		days, prompts := []uint16{}, []string{}
