@@ -58,6 +58,8 @@ func requiredSettings(target schema.Target) clickhouse.Settings {
 		"skip_unavailable_shards":       0,
 		// All versions of a row are in one partition.
 		"do_not_merge_across_partitions_select_final": 1,
+		// Few rows have several versions, and dividing them among threads takes longer than merging them.
+		"split_intersecting_parts_ranges_into_layers_final": 0,
 		// A tail then opens only the newest parts.
 		"read_in_order_use_virtual_row": 1,
 		// Compiling holds a short query up by 40 ms, and makes no long one faster.
