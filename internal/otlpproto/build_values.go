@@ -35,17 +35,8 @@ func (b *builder) attributes(into pcommon.Map, message string, first, room int) 
 }
 
 func (b *builder) keyValue(data string) (key, value string) {
-	// Most pairs are short enough for lengths of one byte. SDKs write the key first, and collectors the value.
-	const keyTag, valueTag = 1<<3 | 2, 2<<3 | 2
-	if len(data) >= 4 && len(data) < 0x80 {
-		if second := 2 + int(data[1]); second+2 <= len(data) && int(data[second+1]) == len(data)-second-2 {
-			switch [2]byte{data[0], data[second]} {
-			case [2]byte{keyTag, valueTag}:
-				return data[2:second], data[second+2:]
-			case [2]byte{valueTag, keyTag}:
-				return data[second+2:], data[2:second]
-			}
-		}
+	if k, v, ok := shortPair(data); ok {
+		return data[k.start:k.end], data[v.start:v.end]
 	}
 	for f := (fields[string]{message: data}); f.next(); {
 		switch {
@@ -62,7 +53,6 @@ func (b *builder) keyValue(data string) (key, value string) {
 
 // scalar sets a value, unless it is an array or a map.
 func (b *builder) scalar(value pcommon.Value, data string) (done bool) {
-	const stringTag = 1<<3 | 2
 	if len(data) >= 2 && len(data) < 0x80 && data[0] == stringTag && int(data[1]) == len(data)-2 {
 		value.SetStr(data[2:])
 		return true

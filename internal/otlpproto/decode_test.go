@@ -71,7 +71,11 @@ func TestAttributesInEitherFieldOrder(t *testing.T) {
 		text := strings.Repeat("v", length)
 		key, value := wire(1, []byte("key")), wire(2, wire(1, []byte(text)))
 		for _, pair := range [][]byte{wire(9, key, value), wire(9, value, key)} {
-			traces, built := buildTraces(request(append(ids(16, 8), pair...)))
+			body := request(append(ids(16, 8), pair...))
+			scanned := scan{limits: payload.Limits{MaxItems: 1}}
+			require.NoError(t, scanned.walk(body, tracesRequest, 0))
+			require.EqualValues(t, 2*payload.GroupCost+payload.ItemCost+payload.AttributeCost+payload.ValueCost, scanned.cost)
+			traces, built := buildTraces(body)
 			require.True(t, built)
 			require.Equal(t, map[string]any{"key": text}, firstSpans(traces).At(0).Attributes().AsRaw())
 		}

@@ -56,3 +56,25 @@ func fixed32At[T string | []byte](data T, at int) uint64 {
 	data = data[at : at+4]
 	return uint64(data[0]) | uint64(data[1])<<8 | uint64(data[2])<<16 | uint64(data[3])<<24
 }
+
+// The tags of KeyValue and AnyValue.
+const (
+	keyTag, valueTag  = 1<<3 | 2, 2<<3 | 2
+	stringTag, intTag = 1<<3 | 2, 3 << 3
+)
+
+// shortPair takes apart a KeyValue whose two lengths are of one byte. SDKs write the key first, and collectors the value.
+func shortPair[T string | []byte](data T) (key, value extent, ok bool) {
+	if len(data) < 4 || len(data) >= 0x80 {
+		return key, value, false
+	}
+	second := 2 + int(data[1])
+	if second+2 > len(data) || int(data[second+1]) != len(data)-second-2 {
+		return key, value, false
+	}
+	front, back := extent{2, second}, extent{second + 2, len(data)}
+	if data[0] == keyTag {
+		return front, back, data[second] == valueTag
+	}
+	return back, front, data[0] == valueTag && data[second] == keyTag
+}

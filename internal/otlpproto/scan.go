@@ -69,6 +69,8 @@ func (s *scan) walk(data []byte, schema *message, depth int) error {
 			sharedBytes += len(value)
 		}
 		switch {
+		case field.role == attribute && isPlainPair(value):
+			s.cost += payload.ValueCost
 		case field.message != nil:
 			if err := s.enter(field, data[start:pos], value, depth); err != nil {
 				return err
@@ -85,6 +87,23 @@ func (s *scan) walk(data []byte, schema *message, depth int) error {
 	}
 	s.cost += int64(sharedBytes) * int64(s.items-itemsBefore)
 	return nil
+}
+
+// isPlainPair reports a well-formed KeyValue that holds short text or an integer, which most do.
+func isPlainPair(pair []byte) bool {
+	_, at, ok := shortPair(pair)
+	value := pair[at.start:at.end]
+	if !ok || len(value) < 2 {
+		return false
+	}
+	switch value[0] {
+	case stringTag:
+		return int(value[1]) == len(value)-2
+	case intTag:
+		_, size := protowire.ConsumeVarint(value[1:])
+		return size == len(value)-1
+	}
+	return false
 }
 
 // enter walks a nested message. whole is the field with its tag and length.

@@ -16,6 +16,8 @@ const (
 	shared
 	// container is an array or a map.
 	container
+	// attribute is a KeyValue.
+	attribute
 )
 
 type field struct {
@@ -59,7 +61,7 @@ var tracesRequest, logsRequest = buildSchema()
 func buildSchema() (traces, logs *message) {
 	anyValue := new(message)
 	keyValue := &message{1: text("key"), 2: nested("value", anyValue, payload.ValueCost)}
-	attributes := nested("attributes", keyValue, payload.AttributeCost)
+	attributes := nested("attributes", keyValue, payload.AttributeCost).as(attribute)
 	*anyValue = message{
 		1: text("string_value"), 2: varint("bool_value"), 3: varint("int_value"), 4: fixed64("double_value"),
 		5: nested("array_value", &message{1: nested("values", anyValue, payload.ValueCost)}, payload.ValueCost).as(container),
