@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ClickHouse/ch-go"
+
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/rows"
 	"github.com/spanledger/spanledger/internal/totals"
@@ -88,6 +90,7 @@ func (db *DB) writeVerdicts(ctx context.Context, changed *rows.Events) error {
 		return nil
 	}
 	return unavailable(db.withWriter(ctx, func(w *writer) error {
-		return insert(ctx, w.commit, db.target.Table("event_store"), changed.Input)
+		// This part overlaps older ones. A read that could not skip it would have to merge it with them all.
+		return insert(ctx, w.commit, db.target.Table("event_store"), changed.Input, ch.Setting{Key: "materialize_skip_indexes_on_insert", Value: "1"})
 	}))
 }

@@ -123,8 +123,8 @@ func insertStatement(table string, input proto.Input) string {
 	return "INSERT INTO " + table + " " + input.Columns() + " VALUES"
 }
 
-func insert(ctx context.Context, client *ch.Client, table string, input proto.Input) error {
-	return doInsert(ctx, client, ch.Query{Body: insertStatement(table, input), Input: input})
+func insert(ctx context.Context, client *ch.Client, table string, input proto.Input, settings ...ch.Setting) error {
+	return doInsert(ctx, client, ch.Query{Body: insertStatement(table, input), Input: input, Settings: settings})
 }
 
 // insertLate starts an insert, and calls fill for its one block once the server lists it as running.

@@ -25,8 +25,8 @@
     unpriced_events Array(UInt64) CODEC(T64, ZSTD(1))
 )
 ENGINE = {{.Engine "summaries" "ReplacingMergeTree" "version"}}
--- A report opens every part, so partitions are long, and rows expire out of them by merges.
-PARTITION BY (retention_days, if(retention_days <= 30, toStartOfMonth(received_at), toStartOfYear(received_at)))
+-- A report opens every part of its kind, so partitions are long, and rows expire out of them by merges.
+PARTITION BY (kind, retention_days, if(retention_days <= 30, toStartOfMonth(received_at), toStartOfYear(received_at)))
 ORDER BY (organization_id, kind, source_id, project_id, hour, received_after)
 TTL toDateTime(received_at) + toIntervalDay(retention_days)
 -- A row may have thousands of elements.
