@@ -46,14 +46,8 @@ func BenchmarkReads(b *testing.B) {
 	large := newArchive(b, *storedSpans)
 	fmt.Fprintf(table, "\ningest of the first %d\t%s\n", *storedSpans-tenth, large.fill(b, *storedSpans-tenth))
 
-	// They take their last spans in turns, so that a change in the machine's speed falls on both.
-	const turns = 4
-	archives, costs := [...]archive{newArchive(b, tenth), large}, [2]ingestCost{}
-	for range turns {
-		for i, a := range archives {
-			costs[i].add(a.fill(b, tenth/turns))
-		}
-	}
+	archives := []archive{newArchive(b, tenth), large}
+	costs := fillInTurns(b, archives, tenth)
 	for i, a := range archives {
 		total := harness.JSON[api.Spend](b, a.org, "spend").Total
 		require.EqualValues(b, a.spans(), total.Events)
@@ -63,8 +57,29 @@ func BenchmarkReads(b *testing.B) {
 		a.timeReads(b, table)
 		a.timeExport(b, table)
 	}
-	fmt.Fprintln(table)
+
+	// Merges stay within a partition. Another class starts one, as the next day would.
+	for _, a := range archives {
+		a.org.CLI(b, "project", "update", "default", "--retention", "one_year")
+		a.org.CLI(b, "ingest", "update", a.source.ID, "--retention", "one_year")
+	}
+	for i, cost := range fillInTurns(b, archives, tenth) {
+		fmt.Fprintf(table, "\ningest into a new partition, after %d\t%s", archives[i].spans()-cost.spans, cost)
+	}
+	fmt.Fprint(table, "\n\n")
 	require.NoError(b, table.Flush())
+}
+
+// fillInTurns lets a change in the machine's speed fall on all the archives alike.
+func fillInTurns(b *testing.B, archives []archive, spans int) []ingestCost {
+	const turns = 4
+	costs := make([]ingestCost, len(archives))
+	for range turns {
+		for i, a := range archives {
+			costs[i].add(a.fill(b, spans/turns))
+		}
+	}
+	return costs
 }
 
 func (a archive) spans() int { return (a.toApp.traces + a.toFeed.traces) * spansPerTrace }
