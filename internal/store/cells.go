@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
@@ -57,9 +59,10 @@ type cell struct {
 	ledger.Totals
 }
 
-// readCells answers all the groupings in one query, so that they agree with each other.
+// readCells asks each table once for all the groupings, so that they agree with each other.
+// It asks both at the same time, as planning takes half of a short query's time and only one core.
 func (db *DB) readCells(ctx context.Context, events eventSource, groupings ...grouping) ([][]cell, error) {
-	var selects []string
+	var selects [2][]string
 	for i, g := range groupings {
 		origin := "'' AS project, '' AS source"
 		if g.byOrigin {
@@ -69,15 +72,31 @@ func (db *DB) readCells(ctx context.Context, events eventSource, groupings ...gr
 			if g.onlySpend {
 				p.terms = []string{"1", "0", p.terms[2], p.terms[3], "0", "0", "0"}
 			}
-			selects = append(selects, fmt.Sprintf(`WITH %s AS millis, %s AS name
+			selects[p.table] = append(selects[p.table], fmt.Sprintf(`WITH %s AS millis, %s AS name
 				SELECT toUInt8(%d), toInt64(%s) AS bucket, %s AS key, %s, sum(%s)%s GROUP BY bucket, key, project, source`,
 				p.millis, p.name, i, cmp.Or(g.bucket, "0"), cmp.Or(g.key, "''"), origin, strings.Join(p.terms, "), sum("), p.from))
 		}
 	}
-	cells := make([][]cell, len(groupings))
+	var found [len(selects)][][]cell
+	var queries errgroup.Group
+	for table := range selects {
+		found[table] = make([][]cell, len(groupings))
+		if len(selects[table]) > 0 {
+			queries.Go(func() error { return db.scanCells(ctx, selects[table], found[table]) })
+		}
+	}
+	err := queries.Wait()
+	cells := found[inEvents]
+	for i := range cells {
+		cells[i] = append(cells[i], found[inSummaries][i]...)
+	}
+	return cells, err
+}
+
+func (db *DB) scanCells(ctx context.Context, selects []string, cells [][]cell) error {
 	var i uint8
 	var c cell
-	err := db.each(ctx, "("+strings.Join(selects, ") UNION ALL (")+")", nil, []any{
+	return db.each(ctx, "("+strings.Join(selects, ") UNION ALL (")+")", nil, []any{
 		&i, &c.bucket, &c.key, &c.project, &c.source,
 		&c.Events, &c.Errors, &c.CostUSD.Decimal, &c.EstimatedCostUSD.Decimal, &c.TokensInput, &c.TokensOutput, &c.UnpricedEvents,
 	}, func() error {
@@ -86,11 +105,17 @@ func (db *DB) readCells(ctx context.Context, events eventSource, groupings ...gr
 		}
 		return nil
 	})
-	return cells, err
 }
+
+// The tables that portions come from.
+const (
+	inEvents = iota
+	inSummaries
+)
 
 // portion is rows that hold a share of a grouping's totals, with the expressions that read them.
 type portion struct {
+	table        int
 	millis, name string
 	terms        []string
 	from         string
@@ -99,7 +124,7 @@ type portion struct {
 // plan divides a grouping's events among summaries, events that have none, and the ends of the period that are finer than a summary.
 func (db *DB) plan(events eventSource, g grouping) []portion {
 	ofEvents := func(where ...string) portion {
-		return portion{eventMillis, g.kind.name, totalsTerms, events.from(slices.Concat(filterConditions(g.filter), where))}
+		return portion{inEvents, eventMillis, g.kind.name, totalsTerms, events.from(slices.Concat(filterConditions(g.filter), where))}
 	}
 	asked := periodOf(g.filter)
 	whole := asked.inWhole(g.kind.grain)
@@ -111,7 +136,7 @@ func (db *DB) plan(events eventSource, g grouping) []portion {
 	where := append(scopeConditions(g.filter), "kind = '"+g.kind.id+"'", events.owned(), "NOT "+unsummarized, unexpired,
 		fmt.Sprintf("hour BETWEEN %d AND %d AND millis >= %d AND millis < %d", whole.since/hour, (whole.until-1)/hour, whole.since, whole.until))
 	portions := []portion{
-		{"(toInt64(hour) * 60 + minutes) * 60000", "names", summaryArrays, fmt.Sprintf(" FROM %s FINAL ARRAY JOIN names, minutes, %s WHERE %s",
+		{inSummaries, "(toInt64(hour) * 60 + minutes) * 60000", "names", summaryArrays, fmt.Sprintf(" FROM %s FINAL ARRAY JOIN names, minutes, %s WHERE %s",
 			db.target.Table("summaries"), strings.Join(summaryArrays, ", "), where)},
 		ofEvents(unsummarized),
 	}
