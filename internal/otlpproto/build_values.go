@@ -53,7 +53,7 @@ func (b *builder) keyValue(data string) (key, value string) {
 
 // scalar sets a value, unless it is an array or a map.
 func (b *builder) scalar(value pcommon.Value, data string) (done bool) {
-	if len(data) >= 2 && len(data) < 0x80 && data[0] == stringTag && int(data[1]) == len(data)-2 {
+	if isShortText(data) {
 		value.SetStr(data[2:])
 		return true
 	}

@@ -78,3 +78,8 @@ func shortPair[T string | []byte](data T) (key, value extent, ok bool) {
 	}
 	return back, front, data[0] == valueTag && data[second] == keyTag
 }
+
+// isShortText reports an AnyValue that holds only a string, whose length is of one byte.
+func isShortText[T string | []byte](value T) bool {
+	return len(value) >= 2 && len(value) < 0x80 && value[0] == stringTag && int(value[1]) == len(value)-2
+}

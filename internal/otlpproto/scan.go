@@ -96,14 +96,11 @@ func isPlainPair(pair []byte) bool {
 	if !ok || len(value) < 2 {
 		return false
 	}
-	switch value[0] {
-	case stringTag:
-		return int(value[1]) == len(value)-2
-	case intTag:
+	if value[0] == intTag {
 		_, size := protowire.ConsumeVarint(value[1:])
 		return size == len(value)-1
 	}
-	return false
+	return isShortText(value)
 }
 
 // enter walks a nested message. whole is the field with its tag and length.

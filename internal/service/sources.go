@@ -34,20 +34,20 @@ func (o *Org) Source(ctx context.Context, id string) (api.Source, error) {
 
 // Health returns a source with its totals of the last 24 hours, 7 days and 30 days.
 func (o *Org) Health(ctx context.Context, id string) (api.Health, error) {
-	found, err := o.findSource(ctx, id)
+	source, err := o.findSource(ctx, id)
 	if err != nil {
 		return api.Health{}, err
 	}
-	var source api.Source
-	var describing errgroup.Group
-	describing.Go(func() (err error) {
-		source, err = o.Source(ctx, id)
+	var activity registry.Activity
+	var reading errgroup.Group
+	reading.Go(func() (err error) {
+		activity, err = o.activity(ctx)
 		return err
 	})
-	w, err := o.service.storage.Windows(ctx, o.ID, found.ID)
-	err = cmp.Or(describing.Wait(), err)
+	w, err := o.service.storage.Windows(ctx, o.ID, source.ID)
+	err = cmp.Or(reading.Wait(), err)
 	return api.Health{
-		Source:    source,
+		Source:    o.describeSource(source, activity),
 		Events24h: w.Day.Events, CostUSD24h: w.Day.CostUSD, EstimatedCostUSD24h: w.Day.EstimatedCostUSD,
 		Events7d: w.Week.Events, CostUSD7d: w.Week.CostUSD, EstimatedCostUSD7d: w.Week.EstimatedCostUSD,
 		Events30d: w.Month.Events, CostUSD30d: w.Month.CostUSD, EstimatedCostUSD30d: w.Month.EstimatedCostUSD,
