@@ -49,9 +49,6 @@ func BenchmarkReads(b *testing.B) {
 	archives := []archive{newArchive(b, tenth), large}
 	costs := fillInTurns(b, archives, tenth)
 	for i, a := range archives {
-		total := harness.JSON[api.Spend](b, a.org, "spend").Total
-		require.EqualValues(b, a.spans(), total.Events)
-		require.Equal(b, a.toApp.tokensInput+a.toFeed.tokensInput, total.TokensInput)
 		fmt.Fprintf(table, "\n%d spans stored\t%.0f B each\n", a.spans(), diskBytes(b, a.Collector)/float64(a.spans()))
 		fmt.Fprintf(table, "ingest of the last %d\t%s\n", costs[i].spans, costs[i])
 		a.timeReads(b, table)
@@ -118,10 +115,15 @@ func (a archive) fill(b *testing.B, spans int) ingestCost {
 		return r
 	}))
 	awaitRest(b, a.Collector)
-	return ingestCost{
+	cost := ingestCost{
 		a.spans() - before.spans, cpuTime(b, a.PID()) - before.collector, cpuTime(b, a.enginePID) - before.engine,
 		peakMemoryMB(b, a.PID()), merged() - before.mergedBytes,
 	}
+
+	total := harness.JSON[api.Spend](b, a.org, "spend").Total
+	require.EqualValues(b, a.spans(), total.Events)
+	require.Equal(b, a.toApp.tokensInput+a.toFeed.tokensInput, total.TokensInput)
+	return cost
 }
 
 // timeReads runs the real CLI, so its figures include starting a process.
