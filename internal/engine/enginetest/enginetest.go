@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync/atomic"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -112,12 +113,22 @@ func FreePort(t testing.TB) int {
 	for range count {
 		port := first + int(nextPort.Add(1)+portOffset)%count
 		if listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port)); err == nil {
-			require.NoError(t, listener.Close())
+			release(t, listener.(*net.TCPListener))
 			return port
 		}
 	}
 	t.Fatal("no port is free")
 	return 0
+}
+
+// release frees the port at once. Close alone would not, while a process that another test has just forked holds a copy.
+func release(t testing.TB, listener *net.TCPListener) {
+	t.Helper()
+	raw, err := listener.SyscallConn()
+	require.NoError(t, err)
+	// Only Linux shuts a listener down.
+	require.NoError(t, raw.Control(func(fd uintptr) { _ = syscall.Shutdown(int(fd), syscall.SHUT_RD) }))
+	require.NoError(t, listener.Close())
 }
 
 var (
