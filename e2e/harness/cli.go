@@ -2,6 +2,7 @@ package harness
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/rand"
 	"encoding/json"
 	"os/exec"
@@ -36,7 +37,7 @@ func (c *Collector) NewOrg(t testing.TB, projects ...string) Org {
 // Command is bin/spanledger, signed in as the admin, not yet started.
 func (o Org) Command(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
-	cmd := exec.Command(Binary(t, "spanledger"), append([]string{"--org", o.Slug}, args...)...)
+	cmd := exec.Command(cmp.Or(o.CLIProgram, Binary(t, "spanledger")), append([]string{"--org", o.Slug}, args...)...)
 	cmd.Env = Environ(o.Env...)
 	return cmd
 }

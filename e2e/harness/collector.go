@@ -40,6 +40,8 @@ type Collector struct {
 	Backend                              Backend
 	// Args and Env are what the collector is started with.
 	Args, Env []string
+	// Program and CLIProgram are the paths of binaries to run in place of those in bin/.
+	Program, CLIProgram string
 
 	owner testing.TB
 }
@@ -88,7 +90,7 @@ func Prepare(t testing.TB, options Options) *Collector {
 // Launch starts the process and does not wait for it. It runs until the test that prepared it ends.
 func (c *Collector) Launch() {
 	c.owner.Helper()
-	cmd := exec.Command(Binary(c.owner, "otelcol-spanledger"), c.Args...)
+	cmd := exec.Command(cmp.Or(c.Program, Binary(c.owner, "otelcol-spanledger")), c.Args...)
 	cmd.Env = Environ(c.Env...)
 	c.Process = Run(c.owner, cmd)
 }
