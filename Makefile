@@ -15,7 +15,7 @@ LDFLAGS := -s -w -X $(MODULE)/internal/version.Version=$(VERSION)
 SOURCES := go.mod go.sum builder-config.yaml \
 	$(shell find cmd exporter extension internal processor receiver -type f ! -name '*_test.go' ! -name '*.md' ! -path '*/testdata/*' 2>/dev/null)
 
-.PHONY: build slim run test check lint clean
+.PHONY: build slim run check lint clean
 .DELETE_ON_ERROR:
 
 build: slim bin/libchdb.so
@@ -26,12 +26,16 @@ slim: bin/otelcol-spanledger bin/spanledger
 run: build
 	exec bin/otelcol-spanledger --config config.example.yaml
 
-# Each file in mk/ adds its own targets, and to TEST_DEPS what its tests need.
+# A folder's npm packages are in place once it has this file.
+INSTALLED := node_modules/.package-lock.json
+%/$(INSTALLED): %/package-lock.json
+	cd $* && npm ci --ignore-scripts --no-audit --no-fund
+	touch $@
+
+# Each file in mk/ is named for its targets, and adds to TEST_DEPS what their tests need.
 TEST_DEPS :=
 include $(wildcard mk/*.mk)
-
-test: build $(TEST_DEPS)
-	go test -count=1 -timeout 15m ./...
+test-deps: build $(TEST_DEPS)
 
 check:
 	go build ./...

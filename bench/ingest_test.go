@@ -13,8 +13,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spanledger/spanledger/e2e/harness"
-	"github.com/spanledger/spanledger/internal/engine"
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/engine"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 )
 
 var (

@@ -1,5 +1,5 @@
 # docs/performance.md describes these. They read /proc, so they need Linux. BENCH_FLAGS passes flags such as -rounds=5.
-.PHONY: bench bench-latency bench-reads
+.PHONY: bench bench-latency bench-reads bench-limits
 BENCH = go test ./bench -run '^$$' -benchtime 1x -timeout 2h -v -bench
 
 bench: build bin/otelcol-stock
@@ -10,6 +10,10 @@ bench-latency: build
 
 bench-reads: build
 	$(BENCH) Reads $(BENCH_FLAGS)
+
+# Sends the built collector hostile loads on loopback, and fails if it dies or its memory passes 1.5 GB.
+bench-limits: build
+	go test -run '^$$' -bench '^BenchmarkLimits$$' -benchtime 1x -timeout 15m ./e2e/ingest
 
 bin/otelcol-stock: bench/stock-builder-config.yaml | $(OCB)
 	@mkdir -p .build bin

@@ -7,7 +7,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/spanledger/spanledger/internal/cli"
+	"github.com/spanledger/spanledger/cmd/spanledger/internal/cli"
 )
 
 func main() {

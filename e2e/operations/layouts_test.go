@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spanledger/spanledger/e2e/harness"
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
-	"github.com/spanledger/spanledger/internal/schema"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 // The embedded engine has no Keeper, so it can parse replicated DDL and not run it. The tests hold

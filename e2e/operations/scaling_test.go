@@ -11,7 +11,7 @@ import (
 
 	"github.com/spanledger/spanledger/e2e/harness"
 	"github.com/spanledger/spanledger/internal/api"
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 )
 
 func sourceURL(c *harness.Collector, source harness.Credential) string {

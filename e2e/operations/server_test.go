@@ -13,7 +13,7 @@ import (
 
 	"github.com/spanledger/spanledger/e2e/faults"
 	"github.com/spanledger/spanledger/e2e/harness"
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 )
 
 func TestTLSToAServer(t *testing.T) {

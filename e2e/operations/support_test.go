@@ -17,7 +17,7 @@ import (
 
 	"github.com/spanledger/spanledger/e2e/harness"
 	"github.com/spanledger/spanledger/internal/api"
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 )
 
 const caller = "dev@example.com"

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 )
 
 // image is what deploy/Dockerfile says of a container.

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spanledger/spanledger/e2e/harness"
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 )
 
 // developerCommand has the test's own tools and caches, and none of the flags of a make that runs the test.

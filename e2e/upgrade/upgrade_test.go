@@ -13,9 +13,9 @@ import (
 
 	"github.com/spanledger/spanledger/e2e/harness"
 	"github.com/spanledger/spanledger/internal/api"
-	"github.com/spanledger/spanledger/internal/engine"
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
-	"github.com/spanledger/spanledger/internal/schema"
+	"github.com/spanledger/spanledger/internal/store/engine"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 // release is a folder with a released commit's binaries and config, named for its format.

@@ -10,7 +10,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/spanledger/spanledger/internal/attr"
-	"github.com/spanledger/spanledger/internal/extref"
+	"github.com/spanledger/spanledger/internal/extensionlookup"
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
@@ -20,7 +20,7 @@ type ledgerWriter struct {
 }
 
 func (w *ledgerWriter) start(_ context.Context, host component.Host) (err error) {
-	w.store, err = extref.Lookup[ledger.Writer](host, "store", w.storeID)
+	w.store, err = extensionlookup.Find[ledger.Writer](host, "store", w.storeID)
 	return err
 }
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/admintoken"
 	"github.com/spanledger/spanledger/internal/api"
-	"github.com/spanledger/spanledger/internal/display"
+	"github.com/spanledger/spanledger/internal/safetext"
 	"github.com/spanledger/spanledger/internal/version"
 )
 
@@ -84,5 +84,5 @@ func shellWord(text string) string {
 	if plainWord.MatchString(text) {
 		return text
 	}
-	return display.ShellWord(text)
+	return safetext.ShellWord(text)
 }

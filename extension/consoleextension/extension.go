@@ -14,12 +14,12 @@ import (
 	"go.opentelemetry.io/collector/component/componentstatus"
 	"go.opentelemetry.io/collector/extension/extensioncapabilities"
 
+	"github.com/spanledger/spanledger/extension/consoleextension/internal/apiserver"
+	"github.com/spanledger/spanledger/extension/consoleextension/internal/web"
 	"github.com/spanledger/spanledger/internal/admintoken"
-	"github.com/spanledger/spanledger/internal/apiserver"
-	"github.com/spanledger/spanledger/internal/extref"
+	"github.com/spanledger/spanledger/internal/extensionlookup"
 	"github.com/spanledger/spanledger/internal/registry"
 	"github.com/spanledger/spanledger/internal/service"
-	"github.com/spanledger/spanledger/internal/web"
 )
 
 const (
@@ -88,11 +88,11 @@ func boundAddress(endpoint string, bound net.Addr) string {
 }
 
 func (c *console) newService(host component.Host) (*service.Service, error) {
-	storage, err := extref.Lookup[service.Storage](host, "store", c.config.Store)
+	storage, err := extensionlookup.Find[service.Storage](host, "store", c.config.Store)
 	if err != nil {
 		return nil, err
 	}
-	provider, err := extref.Lookup[registry.Provider](host, "registry", c.config.Registry)
+	provider, err := extensionlookup.Find[registry.Provider](host, "registry", c.config.Registry)
 	if err != nil {
 		return nil, err
 	}

@@ -8,7 +8,7 @@ import (
 	"go.opentelemetry.io/collector/extension/extensioncapabilities"
 	"go.uber.org/zap"
 
-	"github.com/spanledger/spanledger/internal/extref"
+	"github.com/spanledger/spanledger/internal/extensionlookup"
 	"github.com/spanledger/spanledger/internal/registry"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
@@ -31,7 +31,7 @@ func (e *registryExtension) Dependencies() []component.ID {
 }
 
 func (e *registryExtension) Start(ctx context.Context, host component.Host) error {
-	storage, err := extref.Lookup[registry.Storage](host, "store", e.config.Store)
+	storage, err := extensionlookup.Find[registry.Storage](host, "store", e.config.Store)
 	if err != nil {
 		return err
 	}

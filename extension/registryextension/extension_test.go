@@ -13,8 +13,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
 	"github.com/spanledger/spanledger/internal/store"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 	"github.com/spanledger/spanledger/internal/store/storetest"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )

@@ -8,8 +8,8 @@ import (
 	"go.opentelemetry.io/collector/config/configoptional"
 	"go.opentelemetry.io/collector/config/configtls"
 
-	"github.com/spanledger/spanledger/internal/schema"
 	"github.com/spanledger/spanledger/internal/store"
+	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 // Config is the store extension's settings. README.md describes each.

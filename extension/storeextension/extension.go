@@ -10,9 +10,9 @@ import (
 	"go.opentelemetry.io/collector/extension/extensioncapabilities"
 	"go.uber.org/zap"
 
-	"github.com/spanledger/spanledger/internal/engine"
-	"github.com/spanledger/spanledger/internal/extref"
+	"github.com/spanledger/spanledger/internal/extensionlookup"
 	"github.com/spanledger/spanledger/internal/store"
+	"github.com/spanledger/spanledger/internal/store/engine"
 )
 
 // storeExtension has the store's methods from Start on.
@@ -34,7 +34,7 @@ func (e *storeExtension) Dependencies() []component.ID {
 func (e *storeExtension) Start(ctx context.Context, host component.Host) (err error) {
 	e.host = host
 	if id := e.config.HealthCheck; id != nil {
-		if e.check, err = extref.Lookup[extensioncapabilities.PipelineWatcher](host, "health_check", *id); err != nil {
+		if e.check, err = extensionlookup.Find[extensioncapabilities.PipelineWatcher](host, "health_check", *id); err != nil {
 			return err
 		}
 	}

@@ -1,4 +1,4 @@
-// Package api holds the types of the JSON API and a client for it. openapi.yaml in internal/apiserver describes the same.
+// Package api holds the types of the JSON API and a client for it. The console's openapi.yaml describes the same.
 package api
 
 // Prefix starts the path of every route.

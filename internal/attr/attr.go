@@ -4,6 +4,9 @@ package attr
 
 import "strings"
 
+// Room is the spare room to leave in a span's attributes for the stamps and the governance results.
+const Room = 16
+
 // Stamps, set on every span by the routing processor.
 const (
 	OriginKind     = "langwatch.origin.kind"

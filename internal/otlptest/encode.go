@@ -1,7 +1,6 @@
 package otlptest
 
 import (
-	"math"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -9,9 +8,6 @@ import (
 	tracepb "go.opentelemetry.io/proto/otlp/trace/v1"
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
-
-	"github.com/spanledger/spanledger/internal/budget"
-	"github.com/spanledger/spanledger/internal/payload"
 )
 
 // Protobuf encodes traces as an export request.
@@ -38,9 +34,4 @@ func SnakeJSON(tb testing.TB, traces ptrace.Traces) []byte {
 	encoded, err := protojson.MarshalOptions{UseProtoNames: true, Multiline: true}.Marshal(&message)
 	require.NoError(tb, err)
 	return encoded
-}
-
-// Meter returns a meter with no limit but the default depth.
-func Meter() *payload.Meter {
-	return payload.NewMeter(payload.Limits{MaxItems: math.MaxInt, MaxDepth: 32}, budget.New(math.MaxInt64).Lease())
 }

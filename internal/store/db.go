@@ -16,8 +16,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/spanledger/spanledger/internal/ledger"
-	"github.com/spanledger/spanledger/internal/schema"
 	"github.com/spanledger/spanledger/internal/store/rows"
+	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 // Options says which ClickHouse to use, and how.

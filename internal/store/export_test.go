@@ -6,8 +6,8 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
-	"github.com/spanledger/spanledger/internal/schema"
 	"github.com/spanledger/spanledger/internal/store/rows"
+	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 // StopBackground ends settlement, as when every collector is gone.

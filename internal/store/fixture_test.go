@@ -15,10 +15,10 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/spanledger/spanledger/internal/attr"
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
 	"github.com/spanledger/spanledger/internal/ledger"
-	"github.com/spanledger/spanledger/internal/schema"
 	"github.com/spanledger/spanledger/internal/store"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

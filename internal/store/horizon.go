@@ -8,7 +8,7 @@ import (
 
 	"github.com/ClickHouse/clickhouse-go/v2"
 
-	"github.com/spanledger/spanledger/internal/schema"
+	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 // A horizon is a time of receipt, in Unix nanoseconds, at or before which no more rows can appear.

@@ -7,9 +7,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
-	"github.com/spanledger/spanledger/internal/schema"
 	"github.com/spanledger/spanledger/internal/store"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 // No replicated table can be made here, but the query that looks at their queues can run.

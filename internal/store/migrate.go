@@ -11,7 +11,7 @@ import (
 	"github.com/ClickHouse/clickhouse-go/v2"
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
-	"github.com/spanledger/spanledger/internal/schema"
+	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 const migrateTimeout = 5 * time.Minute

@@ -7,7 +7,7 @@ import (
 	"net"
 	"strconv"
 
-	"github.com/spanledger/spanledger/internal/schema"
+	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 // These mistakes would otherwise show only later, as an outage that never ends or as wrong totals.

@@ -12,9 +12,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/spanledger/spanledger/internal/attr"
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 	"github.com/spanledger/spanledger/internal/totals/totalstest"
 )
 

@@ -14,10 +14,8 @@ import (
 	"go.opentelemetry.io/collector/processor/processortest"
 	"go.uber.org/goleak"
 
-	"github.com/spanledger/spanledger/internal/agentlogs"
 	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/genai/genaitest"
-	"github.com/spanledger/spanledger/internal/payload"
 )
 
 type attrs = genaitest.Attributes
@@ -46,23 +44,9 @@ func tracesOf(spans ...ptrace.Span) ptrace.Traces {
 	return traces
 }
 
-// resultsOf gives the processor's attributes, span by span.
-func resultsOf(traces ptrace.Traces) (all []attrs) {
-	for _, span := range genaitest.Spans(traces).All() {
-		results := attrs{}
-		for key, value := range span.Attributes().All() {
-			if attr.Reserved(key) && key != attr.DropContent {
-				results[key] = value.AsRaw()
-			}
-		}
-		all = append(all, results)
-	}
-	return all
-}
-
 func governOne(t *testing.T, cfg *Config, span attrs) attrs {
 	t.Helper()
-	return resultsOf(govern(t, cfg, tracesOf(genaitest.Span(t, "chat.completion", span))))[0]
+	return genaitest.Results(govern(t, cfg, tracesOf(genaitest.Span(t, "chat.completion", span))))[0]
 }
 
 func TestWritesOnlyWhatResolved(t *testing.T) {
@@ -90,70 +74,17 @@ func TestNoEstimateWithoutTokensOrPrice(t *testing.T) {
 // OpenAI cut the price of o3 from $10 to $2 a million input tokens on 10 June 2025.
 func TestEstimatesAtThePriceOfTheSpansTime(t *testing.T) {
 	span := genaitest.Span(t, "chat", attrs{"model": "o3", "input_tokens": 1000})
-	assert.EqualValues(t, 2_000_000, resultsOf(govern(t, &Config{}, tracesOf(span)))[0][attr.EstimatedCostNanos], "no time means now")
+	assert.EqualValues(t, 2_000_000, genaitest.Results(govern(t, &Config{}, tracesOf(span)))[0][attr.EstimatedCostNanos], "no time means now")
 	span.SetStartTimestamp(pcommon.NewTimestampFromTime(time.Date(2025, 6, 9, 23, 59, 59, 0, time.UTC)))
-	assert.EqualValues(t, 10_000_000, resultsOf(govern(t, &Config{}, tracesOf(span)))[0][attr.EstimatedCostNanos])
-}
-
-func TestLogRecordsShareCallKeysWithTheirSpans(t *testing.T) {
-	for agent, shared := range map[string]int{"claude-code": 2, "codex": 1, "gemini-cli": 2} {
-		spanTypes := map[any]any{}
-		for _, results := range resultsOf(govern(t, &Config{}, genaitest.Traces(t, agent))) {
-			assert.NotContains(t, results, attr.FromLog)
-			if key, ok := results[attr.CallKey]; ok {
-				spanTypes[key] = results[attr.EventType]
-			}
-		}
-		assert.Len(t, spanTypes, shared, agent)
-		converted, _ := agentlogs.ToTraces(genaitest.Logs(t, agent))
-		for _, results := range resultsOf(govern(t, &Config{}, converted)) {
-			assert.Equal(t, true, results[attr.FromLog])
-			assert.Equal(t, "dev@example.com", results[attr.Actor])
-			if spanTypes[results[attr.CallKey]] == results[attr.EventType] {
-				delete(spanTypes, results[attr.CallKey])
-			}
-		}
-		assert.Empty(t, spanTypes, "%s has spans with no log record", agent)
-	}
-}
-
-func asJSON(t *testing.T, traces ptrace.Traces) string {
-	t.Helper()
-	// The marker is not readable in base64.
-	for _, span := range genaitest.Spans(traces).All() {
-		for _, value := range span.Attributes().All() {
-			if value.Type() == pcommon.ValueTypeBytes {
-				value.SetStr(string(value.Bytes().AsRaw()))
-			}
-		}
-	}
-	text, err := (&ptrace.JSONMarshaler{}).MarshalTraces(traces)
-	require.NoError(t, err)
-	return string(text)
+	assert.EqualValues(t, 10_000_000, genaitest.Results(govern(t, &Config{}, tracesOf(span)))[0][attr.EstimatedCostNanos])
 }
 
 func TestDroppingContentKeepsEveryResult(t *testing.T) {
-	fixtures := map[string]ptrace.Traces{}
 	for _, name := range genaitest.Dialects(t) {
-		fixtures[name] = genaitest.Traces(t, name)
-	}
-	for _, agent := range []string{"claude-code", "codex", "gemini-cli"} {
-		fixtures[agent+" logs"], _ = agentlogs.ToTraces(genaitest.Logs(t, agent))
-	}
-	for name, kept := range fixtures {
 		t.Run(name, func(t *testing.T) {
-			kept.ResourceSpans().At(0).Resource().Attributes().PutStr("gen_ai.system_instructions", "PRIVATE")
-			genaitest.Spans(kept).At(0).Links().AppendEmpty().Attributes().PutStr("input.value", "PRIVATE")
-			dropped := ptrace.NewTraces()
-			kept.CopyTo(dropped)
-			for _, span := range genaitest.Spans(dropped).All() {
-				span.Attributes().PutBool(attr.DropContent, true)
-			}
-			sent := strings.Count(asJSON(t, kept), "PRIVATE")
-
-			assert.Equal(t, resultsOf(govern(t, &Config{}, kept)), resultsOf(govern(t, &Config{}, dropped)))
-			assert.Equal(t, sent, strings.Count(asJSON(t, kept), "PRIVATE"))
-			assert.NotContains(t, asJSON(t, dropped), "PRIVATE")
+			genaitest.CheckDropping(t, genaitest.Traces(t, name), func(t *testing.T, traces ptrace.Traces) ptrace.Traces {
+				return govern(t, &Config{}, traces)
+			})
 		})
 	}
 }
@@ -176,9 +107,9 @@ func TestDroppingContentTakesAFailedToolsOutput(t *testing.T) {
 		return span
 	}
 	tool := govern(t, &Config{}, tracesOf(failed("claude_code.tool_result")))
-	assert.NotContains(t, asJSON(t, tool), "PRIVATE")
+	assert.NotContains(t, genaitest.AsJSON(t, tool), "PRIVATE")
 	assert.Equal(t, ptrace.StatusCodeError, genaitest.Spans(tool).At(0).Status().Code())
-	assert.Equal(t, 3, strings.Count(asJSON(t, govern(t, &Config{}, tracesOf(failed("upload")))), "PRIVATE"))
+	assert.Equal(t, 3, strings.Count(genaitest.AsJSON(t, govern(t, &Config{}, tracesOf(failed("upload")))), "PRIVATE"))
 }
 
 // BenchmarkProcess reports the time of one routed and priced model call with 20 attributes.
@@ -206,7 +137,7 @@ func BenchmarkProcess(b *testing.B) {
 		traces := tracesOf(spans...)
 		for _, routed := range genaitest.Spans(traces).All() {
 			// The decoders leave this room.
-			routed.Attributes().EnsureCapacity(15 + payload.AttributeRoom)
+			routed.Attributes().EnsureCapacity(15 + attr.Room)
 		}
 		b.StartTimer()
 		_, err = g.process(b.Context(), traces)

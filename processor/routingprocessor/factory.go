@@ -9,7 +9,7 @@ import (
 	"go.opentelemetry.io/collector/processor"
 	"go.opentelemetry.io/collector/processor/processorhelper"
 
-	"github.com/spanledger/spanledger/internal/outcomes"
+	"github.com/spanledger/spanledger/internal/ingestmetrics"
 )
 
 // NewFactory returns the factory of the project_routing processor.
@@ -23,7 +23,7 @@ func createDefaultConfig() component.Config {
 }
 
 func createTraces(ctx context.Context, set processor.Settings, config component.Config, next consumer.Traces) (processor.Traces, error) {
-	recorder, err := outcomes.NewRecorder(set.MeterProvider, set.ID.String())
+	recorder, err := ingestmetrics.NewRecorder(set.MeterProvider, set.ID.String())
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/spanledger/spanledger/internal/outcomes"
+	"github.com/spanledger/spanledger/internal/ingestmetrics"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
@@ -19,7 +19,7 @@ var errNoCaller = errors.New("project_routing does not know who sent these spans
 
 type routingProcessor struct {
 	processor.Traces
-	recorder *outcomes.Recorder
+	recorder *ingestmetrics.Recorder
 }
 
 func (p *routingProcessor) ConsumeTraces(ctx context.Context, traces ptrace.Traces) error {

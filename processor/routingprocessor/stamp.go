@@ -4,7 +4,6 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
 	"github.com/spanledger/spanledger/internal/attr"
-	"github.com/spanledger/spanledger/internal/payload"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
@@ -28,7 +27,7 @@ func stampSource(attributes pcommon.Map, caller *tenancy.Caller) {
 }
 
 func stampTenancy(attributes pcommon.Map, origin, organizationID string, project *tenancy.Project) {
-	attributes.EnsureCapacity(attributes.Len() + payload.AttributeRoom)
+	attributes.EnsureCapacity(attributes.Len() + attr.Room)
 	retention := project.Retention
 	if retention == "" {
 		retention = tenancy.ThirtyDays

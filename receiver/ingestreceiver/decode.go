@@ -7,16 +7,16 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
-	"github.com/spanledger/spanledger/internal/agentlogs"
-	"github.com/spanledger/spanledger/internal/otlpjson"
-	"github.com/spanledger/spanledger/internal/otlpproto"
-	"github.com/spanledger/spanledger/internal/payload"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/agentlogs"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/decodelimit"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/otlpjson"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/otlpproto"
 )
 
 var errNotObject = errors.New(`the top level of the body: expected an object such as {"resourceSpans":[...]}`)
 
 // decode turns a body into spans, and notes in done what explains a body that gave none.
-func (e *export) decode(data []byte, meter *payload.Meter, done *receipt) (traces ptrace.Traces, err error) {
+func (e *export) decode(data []byte, meter *decodelimit.Meter, done *receipt) (traces ptrace.Traces, err error) {
 	if e.format == formatUndeclared {
 		e.format = formatJSON
 		if otlpproto.Resembles(data) {
@@ -50,7 +50,7 @@ func (e *export) decode(data []byte, meter *payload.Meter, done *receipt) (trace
 	return traces, err
 }
 
-func (e *export) decodeTraces(data []byte, meter *payload.Meter, done *receipt) (traces ptrace.Traces, err error) {
+func (e *export) decodeTraces(data []byte, meter *decodelimit.Meter, done *receipt) (traces ptrace.Traces, err error) {
 	if e.format == formatProtobuf {
 		done.shape = otlpjson.ShapeTraces
 		return otlpproto.Traces(data, meter)
@@ -59,7 +59,7 @@ func (e *export) decodeTraces(data []byte, meter *payload.Meter, done *receipt) 
 	return traces, err
 }
 
-func (e *export) decodeLogs(data []byte, meter *payload.Meter, done *receipt) (traces ptrace.Traces, err error) {
+func (e *export) decodeLogs(data []byte, meter *decodelimit.Meter, done *receipt) (traces ptrace.Traces, err error) {
 	var logs plog.Logs
 	if e.format == formatProtobuf {
 		logs, err = otlpproto.Logs(data, meter)

@@ -12,10 +12,10 @@ import (
 	"go.opentelemetry.io/collector/receiver/receiverhelper"
 	"go.uber.org/zap"
 
-	"github.com/spanledger/spanledger/internal/body"
-	"github.com/spanledger/spanledger/internal/budget"
-	"github.com/spanledger/spanledger/internal/payload"
 	"github.com/spanledger/spanledger/internal/tenancy"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/decodelimit"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/memlease"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/requestbody"
 )
 
 // pipelineTimeout bounds the wait for the pipeline, which goes on when the sender hangs up.
@@ -29,7 +29,7 @@ type export struct {
 	projectHeader string
 	report        *receiverhelper.ObsReport
 	// read returns the inflated body, charged to lease.
-	read func(lease *budget.Lease) (*body.Buffer, error)
+	read func(lease *memlease.Lease) (*requestbody.Buffer, error)
 }
 
 // identify resolves the value of an Authorization header.
@@ -76,7 +76,7 @@ func (r *ingestReceiver) store(ctx context.Context, request *export) (*receipt, 
 		return nil, &refusal{cause: tenancy.CauseRateLimited, retryAfter: wait, message: fmt.Sprintf(
 			"this credential is over its limit of %g requests a second (limits::requests_per_second)", limits.RequestsPerSecond)}
 	}
-	lease := r.budget.Lease()
+	lease := r.memory.Lease()
 	defer lease.Release()
 
 	buffer, err := request.read(lease)
@@ -84,14 +84,14 @@ func (r *ingestReceiver) store(ctx context.Context, request *export) (*receipt, 
 		return nil, limits.refusalOf(err)
 	}
 	done := &receipt{signal: request.signal, bytes: len(buffer.Bytes())}
-	meter := payload.NewMeter(payload.Limits{MaxItems: limits.MaxSpans, MaxDepth: limits.MaxDepth}, lease)
+	meter := decodelimit.NewMeter(decodelimit.Limits{MaxItems: limits.MaxSpans, MaxDepth: limits.MaxDepth}, lease)
 	traces, err := request.decode(buffer.Bytes(), meter, done)
 	buffer.Recycle()
 	if err != nil {
 		return nil, limits.refusalOf(err)
 	}
 
-	// Were the wait to end with the sender's, the exporter would hold spans that the budget no longer counts.
+	// Were the wait to end with the sender's, the exporter would hold spans that the pool no longer counts.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), pipelineTimeout)
 	defer cancel()
 	if done.tally, err = r.consume(ctx, request, traces); err == nil && request.caller.Source != nil {

@@ -12,7 +12,7 @@ import (
 	"go.opentelemetry.io/collector/consumer"
 	"go.opentelemetry.io/collector/receiver"
 
-	"github.com/spanledger/spanledger/internal/otlpproto"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/otlpproto"
 )
 
 // NewFactory returns the factory of the ingest receiver.

@@ -9,9 +9,9 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/metadata"
 
-	"github.com/spanledger/spanledger/internal/body"
-	"github.com/spanledger/spanledger/internal/budget"
 	"github.com/spanledger/spanledger/internal/tenancy"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/memlease"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/requestbody"
 )
 
 var grpcServices = map[signal]string{
@@ -54,7 +54,9 @@ func (r *ingestReceiver) serveGRPC(stream grpc.ServerStream, exported signal) er
 	done, refused := r.handle(ctx, &export{
 		caller: caller, signal: exported, format: formatProtobuf,
 		projectHeader: firstValue(ctx, tenancy.ProjectHeader), report: r.grpcReport,
-		read: func(lease *budget.Lease) (*body.Buffer, error) { return readMessage(ctx, &r.config.Limits, lease) },
+		read: func(lease *memlease.Lease) (*requestbody.Buffer, error) {
+			return readMessage(ctx, &r.config.Limits, lease)
+		},
 	})
 	if refused != nil {
 		return refused.status().Err()

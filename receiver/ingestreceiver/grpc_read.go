@@ -11,8 +11,8 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/mem"
 
-	"github.com/spanledger/spanledger/internal/body"
-	"github.com/spanledger/spanledger/internal/budget"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/memlease"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/requestbody"
 )
 
 // wireStream is the part of gRPC's transport stream that RecvMsg is built on. RecvMsg itself reads and
@@ -26,7 +26,7 @@ type wireStream interface {
 var errNoWireStream = errors.New("the collector was built with a version of gRPC that this receiver cannot read from")
 
 // readMessage reads and inflates the one message of a call.
-func readMessage(ctx context.Context, limits *Limits, lease *budget.Lease) (*body.Buffer, error) {
+func readMessage(ctx context.Context, limits *Limits, lease *memlease.Lease) (*requestbody.Buffer, error) {
 	stream, ok := grpc.ServerTransportStreamFromContext(ctx).(wireStream)
 	if !ok {
 		return nil, errNoWireStream
@@ -40,7 +40,7 @@ func readMessage(ctx context.Context, limits *Limits, lease *budget.Lease) (*bod
 	}
 	compressed, size := header[0] != 0, int64(binary.BigEndian.Uint32(header[1:]))
 	if size > int64(limits.MaxRequestBytes) {
-		return nil, body.ErrTooLarge
+		return nil, requestbody.ErrTooLarge
 	}
 	encoding, err := messageEncoding(compressed, stream.RecvCompress())
 	if err != nil {
@@ -60,22 +60,22 @@ func readMessage(ctx context.Context, limits *Limits, lease *budget.Lease) (*bod
 		return nil, err
 	}
 	defer frames.Free()
-	sent, err := body.New(int(size), lease)
+	sent, err := requestbody.New(int(size), lease)
 	if err != nil {
 		return nil, err
 	}
 	frames.CopyTo(sent.Bytes())
-	return body.Inflate(sent, encoding, limits.MaxRequestBytes)
+	return requestbody.Inflate(sent, encoding, limits.MaxRequestBytes)
 }
 
-func messageEncoding(compressed bool, name string) (body.Encoding, error) {
+func messageEncoding(compressed bool, name string) (requestbody.Encoding, error) {
 	switch {
 	case !compressed:
-		return body.Identity, nil
+		return requestbody.Identity, nil
 	case name == "snappy":
-		return body.Snappy, nil
+		return requestbody.Snappy, nil
 	}
-	if encoding, ok := body.ParseEncoding(name); ok {
+	if encoding, ok := requestbody.ParseEncoding(name); ok {
 		return encoding, nil
 	}
 	return "", fmt.Errorf("unknown grpc-encoding %.80q: use gzip, zstd or snappy", name)

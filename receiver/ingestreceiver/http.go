@@ -15,9 +15,9 @@ import (
 	"go.opentelemetry.io/collector/config/configoptional"
 	"go.uber.org/zap"
 
-	"github.com/spanledger/spanledger/internal/body"
-	"github.com/spanledger/spanledger/internal/budget"
 	"github.com/spanledger/spanledger/internal/tenancy"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/memlease"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/requestbody"
 )
 
 func (r *ingestReceiver) startHTTP(ctx context.Context, host component.Host, config confighttp.ServerConfig) error {
@@ -107,25 +107,25 @@ func (r *ingestReceiver) prepareRead(req *http.Request, request *export) *refusa
 		return r.count(req.Context(), request.caller, unknownType(req.Header.Get("Content-Type")))
 	}
 	encodingName := strings.Join(req.Header.Values("Content-Encoding"), ", ")
-	encoding, ok := body.ParseEncoding(encodingName)
+	encoding, ok := requestbody.ParseEncoding(encodingName)
 	if !ok {
 		return r.count(req.Context(), request.caller, unknownEncoding(encodingName))
 	}
 	limit := r.config.Limits.MaxRequestBytes
-	request.read = func(lease *budget.Lease) (*body.Buffer, error) {
+	request.read = func(lease *memlease.Lease) (*requestbody.Buffer, error) {
 		if req.ContentLength > int64(limit) {
-			return nil, body.ErrTooLarge
+			return nil, requestbody.ErrTooLarge
 		}
 		source := io.Reader(req.Body)
 		if req.ContentLength == 0 && request.format != formatProtobuf && req.Header.Get("X-Test-Connection") != "" {
 			// OpenRouter tries a destination with this header before it saves it.
 			source = strings.NewReader("{}")
 		}
-		sent, err := body.Read(source, int(max(req.ContentLength, 0)), limit, lease)
+		sent, err := requestbody.Read(source, int(max(req.ContentLength, 0)), limit, lease)
 		if err != nil {
 			return nil, fmt.Errorf("reading the body: %w", err)
 		}
-		return body.Inflate(sent, encoding, limit)
+		return requestbody.Inflate(sent, encoding, limit)
 	}
 	return nil
 }

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/spanledger/spanledger/internal/otlpproto"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/otlpproto"
 )
 
 // Limits bounds what senders can make the receiver do. They hold for HTTP and gRPC alike.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/spanledger/spanledger/internal/body"
 	"github.com/spanledger/spanledger/internal/tenancy"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/requestbody"
 )
 
 type format string
@@ -38,5 +38,5 @@ func unknownType(contentType string) *refusal {
 
 func unknownEncoding(encoding string) *refusal {
 	return &refusal{cause: tenancy.CauseUnsupported, detail: "Content-Encoding", message: fmt.Sprintf(
-		"unknown Content-Encoding %.80q: use %s", encoding, body.Accepted)}
+		"unknown Content-Encoding %.80q: use %s", encoding, requestbody.Accepted)}
 }

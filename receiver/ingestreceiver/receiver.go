@@ -14,10 +14,10 @@ import (
 	"go.opentelemetry.io/collector/receiver/receiverhelper"
 	"google.golang.org/grpc"
 
-	"github.com/spanledger/spanledger/internal/budget"
-	"github.com/spanledger/spanledger/internal/extref"
-	"github.com/spanledger/spanledger/internal/outcomes"
+	"github.com/spanledger/spanledger/internal/extensionlookup"
+	"github.com/spanledger/spanledger/internal/ingestmetrics"
 	"github.com/spanledger/spanledger/internal/tenancy"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/memlease"
 )
 
 type ingestReceiver struct {
@@ -26,10 +26,10 @@ type ingestReceiver struct {
 	next     consumer.Traces
 
 	directory tenancy.Directory
-	budget    *budget.Budget
+	memory    *memlease.Pool
 	rates     *rateLimiter
 
-	recorder               *outcomes.Recorder
+	recorder               *ingestmetrics.Recorder
 	httpReport, grpcReport *receiverhelper.ObsReport
 
 	httpServer *http.Server
@@ -45,19 +45,19 @@ func newReceiver(set receiver.Settings, config *Config, next consumer.Traces) (*
 	}
 	httpReport, httpErr := report("http")
 	grpcReport, grpcErr := report("grpc")
-	recorder, recorderErr := outcomes.NewRecorder(set.MeterProvider, set.ID.String())
+	recorder, recorderErr := ingestmetrics.NewRecorder(set.MeterProvider, set.ID.String())
 	if err := errors.Join(httpErr, grpcErr, recorderErr); err != nil {
 		return nil, err
 	}
 	return &ingestReceiver{
 		config: config, settings: set, next: next,
-		budget: budget.New(config.Limits.MaxInFlightBytes), rates: newRateLimiter(&config.Limits),
+		memory: memlease.New(config.Limits.MaxInFlightBytes), rates: newRateLimiter(&config.Limits),
 		recorder: recorder, httpReport: httpReport, grpcReport: grpcReport,
 	}, nil
 }
 
 func (r *ingestReceiver) Start(ctx context.Context, host component.Host) (err error) {
-	if r.directory, err = extref.Lookup[tenancy.Directory](host, "registry", r.config.Registry); err != nil {
+	if r.directory, err = extensionlookup.Find[tenancy.Directory](host, "registry", r.config.Registry); err != nil {
 		return err
 	}
 	if config := r.config.Protocols.HTTP.Get(); config != nil {

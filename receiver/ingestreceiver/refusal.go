@@ -13,11 +13,11 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/types/known/durationpb"
 
-	"github.com/spanledger/spanledger/internal/body"
-	"github.com/spanledger/spanledger/internal/budget"
-	"github.com/spanledger/spanledger/internal/otlpproto"
-	"github.com/spanledger/spanledger/internal/payload"
 	"github.com/spanledger/spanledger/internal/tenancy"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/decodelimit"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/memlease"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/otlpproto"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/requestbody"
 )
 
 // refusal is the answer to a request of which nothing was stored.
@@ -91,18 +91,18 @@ func (l *Limits) refusalOf(err error) *refusal {
 		return &refusal{cause: tenancy.CauseMalformed, detail: detail, message: message}
 	}
 	switch {
-	case errors.Is(err, body.ErrTooLarge):
+	case errors.Is(err, requestbody.ErrTooLarge):
 		return tooLarge("max_request_bytes", "the body is over %s, before or after inflating", sizeText(int64(l.MaxRequestBytes)))
-	case errors.Is(err, payload.ErrTooManyItems):
+	case errors.Is(err, decodelimit.ErrTooManyItems):
 		return tooLarge("max_spans", "the request has more than %d spans or log records", l.MaxSpans)
-	case errors.Is(err, budget.ErrNeverFits):
+	case errors.Is(err, memlease.ErrNeverFits):
 		return tooLarge("max_in_flight_bytes", "decoding the request would take over %s of memory", sizeText(l.MaxInFlightBytes))
-	case errors.Is(err, budget.ErrBusy):
+	case errors.Is(err, memlease.ErrBusy):
 		return &refusal{cause: tenancy.CauseOverloaded, retryAfter: time.Second, message: fmt.Sprintf(
 			"overloaded: other requests hold the %s of limits::max_in_flight_bytes; send the request again", sizeText(l.MaxInFlightBytes))}
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return &refusal{cause: tenancy.CauseTimeout, message: fmt.Sprintf("the body did not arrive within %s (limits::body_timeout)", l.BodyTimeout)}
-	case errors.Is(err, payload.ErrTooDeep):
+	case errors.Is(err, decodelimit.ErrTooDeep):
 		return malformed("max_depth", fmt.Sprintf("%v (%d)", err, l.MaxDepth))
 	case errors.Is(err, otlpproto.ErrLogs):
 		return malformed("logs sent as traces", err.Error()+": "+logsAdvice)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/ClickHouse/clickhouse-go/v2"
 
-	"github.com/spanledger/spanledger/internal/engine"
+	"github.com/spanledger/spanledger/internal/store/engine"
 )
 
 // engineNotices starts the engine and asks it for the licences of the libraries that it was built with.

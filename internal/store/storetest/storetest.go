@@ -6,8 +6,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/spanledger/spanledger/internal/engine/enginetest"
 	"github.com/spanledger/spanledger/internal/store"
+	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 )
 
 // Open returns an empty store that lasts as long as the test.

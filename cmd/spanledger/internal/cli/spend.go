@@ -1,0 +1,62 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/spanledger/spanledger/internal/api"
+)
+
+func (a *app) spendCommand() *cobra.Command {
+	var query api.SpendQuery
+	var csv bool
+	command := a.command("spend", "Add up cost and tokens, each call once",
+		"spanledger spend --by user --since 7d\nspanledger spend --by project --since 2026-04-01 --until 2026-05-01 --csv",
+		func(ctx context.Context, client *api.Client, _ []string) error {
+			if csv && a.json {
+				return errors.New("give --csv or --json, not both")
+			}
+			spend, err := client.Spend(ctx, query)
+			if err != nil {
+				return err
+			}
+			if csv {
+				return api.SpendCSV(a.Stdout, spend.By, spend.Rows)
+			}
+			return a.show(spend, func(p *page) { writeSpend(p, spend) })
+		})
+	a.filterFlags(command, &query.Filter, " (default 30d)")
+	command.Flags().StringVar(&query.By, "by", "model", "the `dimension`: user, model, project, source or day")
+	command.Flags().BoolVar(&csv, "csv", false, "print CSV with exact amounts")
+	completeFlag(command, "by", choices("user", "model", "project", "source", "day"))
+	return command
+}
+
+func writeSpend(p *page, spend api.Spend) {
+	writeTotals(p, strings.ToUpper(spend.By), append(spend.Rows, api.Row{Key: "TOTAL", Totals: spend.Total}))
+	if len(spend.UnpricedModels) == 0 {
+		return
+	}
+	p.blank()
+	p.line("These models have usage with no reported cost and no price, so the amounts above leave it out:")
+	for _, model := range spend.UnpricedModels {
+		p.line("  %s (%s)", model.Model, plural(model.Events, "event"))
+	}
+}
+
+func writeTotals(p *page, heading string, rows []api.Row) {
+	listing(p, rows, "", []string{heading, "EVENTS", "REPORTED", "ESTIMATED", "TOKENS IN", "TOKENS OUT"}, func(row api.Row) []string {
+		reported, estimated := dollars(row.CostUSD), dollars(row.EstimatedCostUSD)
+		switch {
+		case row.UnpricedEvents == 0:
+		case row.Spend().IsZero():
+			reported, estimated = "", "unpriced"
+		default:
+			estimated += " + " + count(row.UnpricedEvents) + " unpriced"
+		}
+		return []string{row.Key, count(row.Events), reported, estimated, count(row.TokensInput), count(row.TokensOutput)}
+	})
+}

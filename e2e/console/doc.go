@@ -1,0 +1,2 @@
+// Package console tests the API and the CLI, against the built binaries.
+package console

@@ -1,0 +1,2 @@
+// Package genai tests what is read from each sender's spans, against the built binaries.
+package genai

@@ -1,0 +1,2 @@
+// Package ingest tests the OTLP routes, against the built binaries.
+package ingest

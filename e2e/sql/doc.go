@@ -1,0 +1,2 @@
+// Package sql tests the manual's SQL, against the built binaries.
+package sql

@@ -1,0 +1,2 @@
+// Package web tests the pages, in Chromium, against the built binaries.
+package web
