@@ -8,7 +8,7 @@ import (
 	"go.opentelemetry.io/collector/config/configoptional"
 	"go.opentelemetry.io/collector/config/configtls"
 
-	"github.com/spanledger/spanledger/internal/store"
+	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
@@ -39,7 +39,7 @@ func (c *Config) Validate() error {
 	case c.TLS.HasValue() && c.TLS.Get().Insecure:
 		return errors.New("tls::insecure: to connect without TLS, remove tls and the DSN's secure=true")
 	case c.DSN != "":
-		_, _, err := store.ParseDSN(string(c.DSN), c.Layout, c.Cluster)
+		_, _, err := conn.ParseDSN(string(c.DSN), c.Layout, c.Cluster)
 		return err
 	case c.DataDir == "":
 		return errors.New("data_dir: the embedded ClickHouse needs a folder; or set dsn")

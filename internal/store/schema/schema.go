@@ -18,6 +18,9 @@ import (
 //go:embed migrations
 var files embed.FS
 
+// SettlementSlots is how many checkpoints the settlement table keeps.
+const SettlementSlots = 16
+
 // Migration is the statements that bring the schema to Version. The last one records that.
 type Migration struct {
 	Version    uint32

@@ -1,0 +1,144 @@
+// Package conn is the connection to ClickHouse. No driver's connection leaves it, so every query has its guards.
+package conn
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	"sync/atomic"
+	"time"
+
+	"github.com/ClickHouse/clickhouse-go/v2"
+	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
+
+	"github.com/spanledger/spanledger/internal/store/idle"
+	"github.com/spanledger/spanledger/internal/store/schema"
+)
+
+// ProbeTimeout and the health check's interval together stay under the ten seconds that an OTLP exporter waits.
+const ProbeTimeout = 5 * time.Second
+
+// Conn runs queries on the store's database. While it is not Ready they fail at once. Its failures wrap ledger.ErrUnavailable.
+type Conn struct {
+	schema.Target
+	options *clickhouse.Options
+	link    *link
+	node    Node
+	// probes serves the health check and the ending of reads, which no report may keep waiting.
+	probes   driver.Conn
+	sessions idle.List[*Session]
+
+	// unprepared holds why the schema cannot be used yet, and nil once it can.
+	unprepared atomic.Pointer[error]
+	// silent is set while ClickHouse leaves Probe unanswered.
+	silent atomic.Pointer[error]
+}
+
+// Open does not dial yet. tlsConfig, if set, replaces what the DSN says of TLS.
+func Open(dsn string, layout schema.Layout, cluster string, tlsConfig *tls.Config) (*Conn, error) {
+	options, target, err := ParseDSN(dsn, layout, cluster)
+	if err != nil {
+		return nil, err
+	}
+	link := newLink(cmp.Or(tlsConfig, options.TLS), options.DialTimeout)
+	options.DialContext, options.TLS = link.dial, nil
+	pool, err := clickhouse.Open(options)
+	if err != nil {
+		return nil, fmt.Errorf("open ClickHouse: %w", err)
+	}
+	probes, err := clickhouse.Open(options)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("open ClickHouse: %w", err), pool.Close())
+	}
+	return &Conn{Target: target, options: options, link: link, node: Node{pool, probes}, probes: probes}, nil
+}
+
+// Close also fails the calls that are under way.
+func (c *Conn) Close() error {
+	defer c.link.cut()
+	for s, ok := c.sessions.Take(); ok; s, ok = c.sessions.Take() {
+		s.disconnect()
+	}
+	return errors.Join(c.node.pool.Close(), c.probes.Close())
+}
+
+// SetUnprepared says why the schema cannot be used, or with nil that it can.
+func (c *Conn) SetUnprepared(cause error) {
+	if cause == nil {
+		c.unprepared.Store(nil)
+	} else {
+		c.unprepared.Store(&cause)
+	}
+}
+
+// Prepared reports whether the schema can be used.
+func (c *Conn) Prepared() bool { return c.unprepared.Load() == nil }
+
+// Ready is nil unless the schema cannot be used or the server has gone silent.
+func (c *Conn) Ready() error {
+	if cause := cmp.Or(c.unprepared.Load(), c.silent.Load()); cause != nil {
+		return Unavailable(*cause)
+	}
+	return nil
+}
+
+// Probe runs a trivial query on a connection of its own, where no report can keep it waiting.
+// While that goes unanswered, all other calls fail at once.
+func (c *Conn) Probe(ctx context.Context, query string) error {
+	limited, cancel := context.WithTimeout(ctx, ProbeTimeout)
+	defer cancel()
+	err := c.probes.Exec(limited, query)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if network, ok := errors.AsType[net.Error](err); !ok || !network.Timeout() {
+		c.silent.Store(nil)
+		return err
+	}
+	err = fmt.Errorf("ClickHouse does not answer: %w", err)
+	c.silent.Store(&err)
+	c.link.cut()
+	return err
+}
+
+// Exec runs a statement that may store rows.
+func (c *Conn) Exec(ctx context.Context, statement string, args ...any) error {
+	if err := c.Ready(); err != nil {
+		return err
+	}
+	return Unavailable(c.node.Exec(ctx, statement, args...))
+}
+
+// Each scans every row into targets, of which it uses as many as there are columns, and then calls visit.
+func (c *Conn) Each(ctx context.Context, query string, args, targets []any, visit func() error) error {
+	if err := c.Ready(); err != nil {
+		return err
+	}
+	return c.node.each(ctx, query, args, targets, visit, Unavailable)
+}
+
+// QueryRow is Each for a query of one row.
+func (c *Conn) QueryRow(ctx context.Context, query string, args []any, targets ...any) error {
+	return c.Each(ctx, query, args, targets, func() error { return nil })
+}
+
+// InsertRows stores a few rows, each with a value for every column of the table.
+func (c *Conn) InsertRows(ctx context.Context, table string, rows [][]any) error {
+	if err := c.Ready(); err != nil || len(rows) == 0 {
+		return err
+	}
+	batch, err := c.node.pool.PrepareBatch(ctx, "INSERT INTO "+c.Table(table))
+	if err != nil {
+		return Unavailable(err)
+	}
+	defer batch.Close()
+	for _, row := range rows {
+		if err := batch.Append(row...); err != nil {
+			return err
+		}
+	}
+	return Unavailable(batch.Send())
+}

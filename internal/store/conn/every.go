@@ -1,0 +1,18 @@
+package conn
+
+import (
+	"context"
+	"time"
+)
+
+// Every calls work until ctx ends, and pauses between the calls.
+func Every(ctx context.Context, pause time.Duration, work func()) {
+	for {
+		work()
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(pause):
+		}
+	}
+}

@@ -1,0 +1,164 @@
+package conn
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/ClickHouse/ch-go"
+	"github.com/ClickHouse/ch-go/proto"
+	"github.com/ClickHouse/clickhouse-go/v2"
+)
+
+// Session is the connections for inserts of columns, all to one node.
+type Session struct {
+	// Commit holds the insert into event_store open while the others write span_store and trace_index.
+	Commit, Spans, Index Inserter
+	Clock                Clock
+}
+
+// Inserter runs one insert at a time.
+type Inserter struct {
+	client *ch.Client
+}
+
+// WithSession lends a session that is connected.
+func (c *Conn) WithSession(ctx context.Context, use func(*Session) error) error {
+	s, ok := c.sessions.Take()
+	if !ok {
+		s = &Session{}
+	}
+	defer c.sessions.Put(s)
+	if err := s.connect(ctx, c.options); err != nil {
+		return fmt.Errorf("connect to ClickHouse: %w", err)
+	}
+	err := use(s)
+	if err != nil {
+		s.disconnect()
+	}
+	return err
+}
+
+func (s *Session) disconnect() {
+	for _, client := range []*ch.Client{s.Commit.client, s.Spans.client, s.Index.client} {
+		if client != nil {
+			_ = client.Close()
+		}
+	}
+	s.Commit.client, s.Spans.client, s.Index.client = nil, nil, nil
+}
+
+// connect makes sure of connections that worked just now, and of the node's clock.
+func (s *Session) connect(ctx context.Context, options *clickhouse.Options) (err error) {
+	if s.Commit.client != nil {
+		if s.Clock.fresh() {
+			return nil
+		}
+		if s.Clock, err = readClock(ctx, s.Commit.client); err == nil && s.Spans.client.Ping(ctx) == nil && s.Index.client.Ping(ctx) == nil {
+			return nil
+		}
+		s.disconnect()
+	}
+	first := 0
+	if options.ConnOpenStrategy != clickhouse.ConnOpenInOrder {
+		first = rand.IntN(len(options.Addr))
+	}
+	var failures error
+	for i := range options.Addr {
+		err := s.dial(ctx, dialOptions(options, options.Addr[(first+i)%len(options.Addr)]))
+		if err == nil {
+			return nil
+		}
+		s.disconnect()
+		failures = errors.Join(failures, err)
+	}
+	return failures
+}
+
+func (s *Session) dial(ctx context.Context, options ch.Options) (err error) {
+	for _, client := range []**ch.Client{&s.Commit.client, &s.Spans.client, &s.Index.client} {
+		if *client, err = ch.Dial(ctx, options); err != nil {
+			return err
+		}
+	}
+	s.Clock, err = readClock(ctx, s.Commit.client)
+	return err
+}
+
+// insertSettings are not marked important, so a server that lacks one ignores it.
+var insertSettings = []ch.Setting{
+	// An insert whose collector has frozen holds the horizon back until the server gives up on it.
+	{Key: "receive_timeout", Value: "60"},
+	// No two rows of an insert are alike, nor are two inserts, so these only cost time.
+	{Key: "optimize_on_insert", Value: "0"},
+	{Key: "insert_deduplicate", Value: "0"},
+	{Key: "deduplicate_insert", Value: "disable"},
+	// A new part is small enough to scan, and each index is two more files to sync. Merges add them.
+	{Key: "materialize_skip_indexes_on_insert", Value: "0"},
+	// An insert is one block, which gains nothing from being handed between threads or gathered.
+	{Key: "max_threads", Value: "1"},
+	{Key: "max_insert_threads", Value: "1"},
+	{Key: "min_insert_block_size_rows", Value: "0"},
+	{Key: "min_insert_block_size_bytes", Value: "0"},
+}
+
+func dialOptions(options *clickhouse.Options, address string) ch.Options {
+	dial := ch.Options{
+		Address:          address,
+		User:             options.Auth.Username,
+		Password:         options.Auth.Password,
+		Dialer:           dialFunc(options.DialContext),
+		HandshakeTimeout: options.DialTimeout,
+		ClientName:       "spanledger",
+		Settings:         slices.Clone(insertSettings),
+	}
+	if options.Compression != nil && options.Compression.Method != clickhouse.CompressionNone {
+		dial.Compression = ch.CompressionLZ4
+	}
+	for key, value := range options.Settings {
+		dial.Settings = append(dial.Settings, ch.Setting{Key: key, Value: fmt.Sprint(value), Important: true})
+	}
+	return dial
+}
+
+func insertStatement(table string, input proto.Input) string {
+	return "INSERT INTO " + table + " " + input.Columns() + " VALUES"
+}
+
+// Insert stores columns.
+func (i Inserter) Insert(ctx context.Context, table string, input proto.Input, settings ...ch.Setting) error {
+	return doInsert(ctx, i.client, ch.Query{Body: insertStatement(table, input), Input: input, Settings: settings})
+}
+
+// InsertLate starts an insert, and calls fill for its one block once the server lists it as running.
+// The first column must be empty until then: that is what makes ch-go ask.
+func (i Inserter) InsertLate(ctx context.Context, queryID, table string, input proto.Input, fill func(context.Context) error) error {
+	var failure error
+	filled := false
+	err := doInsert(ctx, i.client, ch.Query{
+		QueryID: queryID,
+		Body:    insertStatement(table, input),
+		Input:   input,
+		OnInput: func(ctx context.Context) error {
+			if filled {
+				input.Reset()
+				return io.EOF
+			}
+			filled = true
+			if failure = fill(ctx); failure == nil {
+				return nil
+			}
+			// Left open, the connection would hold the insert and the senders until its read timed out.
+			_ = i.client.Close()
+			// Not the failure itself: ch-go takes one that wraps io.EOF for the end of the input, and reports success.
+			return errors.New("the insert is abandoned")
+		},
+	})
+	if failure != nil && !errors.Is(failure, context.Canceled) {
+		return failure
+	}
+	return err
+}

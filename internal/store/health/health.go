@@ -1,0 +1,100 @@
+// Package health tells whether ClickHouse can be read and written, and logs each outage once.
+package health
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/spanledger/spanledger/internal/store/conn"
+	"github.com/spanledger/spanledger/internal/store/schema"
+)
+
+const (
+	healthInterval = time.Second
+	// Storage counts as down after failedInsertsLimit in a row, until none has failed for failedInsertsMemory.
+	failedInsertsLimit  = 3
+	failedInsertsMemory = 5 * time.Second
+	insertLogInterval   = 30 * time.Second
+)
+
+// Monitor judges one store.
+type Monitor struct {
+	db      *conn.Conn
+	prepare func(context.Context) error
+	logger  *zap.Logger
+	inserts insertRecord
+}
+
+// New takes the function that makes the connection ready, for a start that found ClickHouse down.
+func New(db *conn.Conn, prepare func(context.Context) error, logger *zap.Logger) *Monitor {
+	return &Monitor{db: db, prepare: prepare, logger: logger}
+}
+
+// Watch finishes a start that found ClickHouse down, and then reports whether it works.
+func (m *Monitor) Watch(ctx context.Context, report func(error)) {
+	var last error
+	conn.Every(ctx, healthInterval, func() {
+		err := m.checkHealth(ctx)
+		if ctx.Err() != nil {
+			return
+		}
+		switch {
+		case err != nil && (last == nil || conn.NeedsPerson(err) && !conn.NeedsPerson(last)):
+			m.logger.Error("Storage is down; trying again every second", zap.Error(err))
+		case err == nil && last != nil:
+			// At the level of the outage's other lines, or a log would show its start and not its end.
+			m.logger.Warn("Storage is back")
+		}
+		last = err
+		report(err)
+	})
+}
+
+func (m *Monitor) checkHealth(ctx context.Context) error {
+	if !m.db.Prepared() {
+		return m.prepare(ctx)
+	}
+	if err := m.db.Probe(ctx, "SELECT count() FROM "+m.db.Table("registry_log")); err != nil {
+		return err
+	}
+	// A full disk still answers reads. And once a balancer has taken the collector
+	// out, no sender is left to show that inserts work again, so the check writes.
+	failed := m.inserts.failed()
+	if failed.inARow == 0 {
+		return nil
+	}
+	if failed.inARow >= failedInsertsLimit && time.Since(failed.at) < failedInsertsMemory {
+		return failed.err
+	}
+	if err := m.probeInsert(ctx); err != nil {
+		return err
+	}
+	if time.Since(failed.at) >= failedInsertsMemory {
+		m.inserts.succeed()
+	}
+	return nil
+}
+
+// probeInsert writes to every shard rows that change nothing, and merge away.
+func (m *Monitor) probeInsert(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, conn.ProbeTimeout)
+	defer cancel()
+	return m.db.Exec(ctx, "INSERT INTO "+m.db.Table("settlement")+" (slot) SELECT number FROM numbers(?)", schema.SettlementSlots)
+}
+
+// NoteInsert takes the outcome of a batch. Failures are logged here, seldom, and not by the exporter for each request.
+func (m *Monitor) NoteInsert(ctx context.Context, err error) {
+	switch {
+	case err == nil:
+		m.inserts.succeed()
+	case errors.Is(ctx.Err(), context.Canceled):
+		// A sender that went away says nothing about storage.
+	default:
+		if count := m.inserts.fail(err); count > 0 {
+			m.logger.Error("Inserts failed; their spans will be sent again", zap.Int("inserts", count), zap.Error(err))
+		}
+	}
+}

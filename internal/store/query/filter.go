@@ -1,0 +1,56 @@
+package query
+
+import (
+	"time"
+
+	"github.com/spanledger/spanledger/internal/attr"
+	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/sqltext"
+)
+
+// endOfTime is past every event's time, in Unix milliseconds, and is a whole hour.
+const endOfTime = 9_999_997_200_000
+
+// period is the events' own times in [since, until), in Unix milliseconds.
+type period struct {
+	since, until int64
+}
+
+func periodOf(filter ledger.Filter) period {
+	firstFrom := func(t time.Time) int64 { return min(max(t.Add(time.Millisecond-1).UnixMilli(), 0), endOfTime) }
+	if filter.Until.IsZero() {
+		return period{firstFrom(filter.Since), endOfTime}
+	}
+	return period{firstFrom(filter.Since), firstFrom(filter.Until)}
+}
+
+// inWhole shrinks the period to multiples of grain.
+func (p period) inWhole(grain time.Duration) period {
+	millis := grain.Milliseconds()
+	return period{(p.since + millis - 1) / millis * millis, p.until / millis * millis}
+}
+
+func (p period) condition() string {
+	return "event_time >= " + sqltext.EventInstant(p.since) + " AND event_time < " + sqltext.EventInstant(p.until)
+}
+
+// scopeConditions is all of a filter but its period.
+func scopeConditions(filter ledger.Filter) sqltext.Conditions {
+	where := sqltext.Conditions{"organization_id = " + sqltext.Text(filter.OrganizationID)}.
+		Equal("project_id", filter.ProjectID).
+		Equal("source_id", filter.SourceID)
+	switch filter.Origin {
+	case attr.OriginApp:
+		where = append(where, "source_id = ''")
+	case attr.OriginSource:
+		where = append(where, "source_id != ''")
+	}
+	return where
+}
+
+func filterConditions(filter ledger.Filter) sqltext.Conditions {
+	if filter.Since.IsZero() && filter.Until.IsZero() {
+		return scopeConditions(filter)
+	}
+	return append(scopeConditions(filter), periodOf(filter).condition())
+}

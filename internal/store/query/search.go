@@ -1,0 +1,143 @@
+package query
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spanledger/spanledger/internal/genai"
+	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/related"
+	"github.com/spanledger/spanledger/internal/store/rows"
+	"github.com/spanledger/spanledger/internal/store/sqltext"
+)
+
+// hit is a span's place in the order of a search.
+type hit struct {
+	timeMillis int64
+	position   ledger.Position
+}
+
+func (h hit) pageToken() string {
+	return strconv.FormatInt(h.timeMillis, 16) + "." + h.position.String()
+}
+
+func parsePageToken(token string) (*hit, error) {
+	if token == "" {
+		return nil, nil
+	}
+	millis, cursor, _ := strings.Cut(token, ".")
+	timeMillis, timeErr := strconv.ParseInt(millis, 16, 48)
+	position, cursorErr := ledger.ParsePosition(cursor)
+	if timeErr != nil || cursorErr != nil || cursor == "" {
+		return nil, ledger.ErrBadPage
+	}
+	return &hit{timeMillis, position}, nil
+}
+
+// Search implements ledger.Reader.
+func (r *Reader) Search(ctx context.Context, search ledger.Search) (ledger.SpanPage, error) {
+	last, err := parsePageToken(search.Page)
+	if err != nil {
+		return ledger.SpanPage{}, err
+	}
+	source, limit := r.liveEvents(ctx), max(search.Limit, 1)
+	var found []ledger.Span
+	// One span past the limit shows that there is another page. A hash may match wrongly, so it can take more rounds.
+	for len(found) <= limit {
+		hits, err := r.findHits(ctx, source, searchConditions(search, last), limit+1)
+		if err != nil {
+			return ledger.SpanPage{}, err
+		}
+		spans, err := r.spansAt(ctx, hits)
+		if err != nil {
+			return ledger.SpanPage{}, err
+		}
+		found = append(found, slices.DeleteFunc(spans, func(span ledger.Span) bool { return !hasMetadata(span, search.Metadata) })...)
+		if len(hits) <= limit {
+			break
+		}
+		last = &hits[limit]
+	}
+	if len(found) <= limit {
+		return ledger.SpanPage{Spans: found}, nil
+	}
+	end := found[limit-1]
+	return ledger.SpanPage{Spans: found[:limit], Next: hit{end.Time.UnixMilli(), end.Position}.pageToken()}, nil
+}
+
+func searchConditions(search ledger.Search, after *hit) sqltext.Conditions {
+	where := filterConditions(search.Filter).Equal("customer", search.Customer).Equal("trace_group", search.TraceGroup)
+	if search.User != nil {
+		where = append(where, "attributed_actor = "+sqltext.Text(*search.User))
+	}
+	if search.Model != nil {
+		where = append(where, "target = "+sqltext.Text(*search.Model))
+	}
+	if search.Thread != "" {
+		where = append(where, fmt.Sprintf("(thread = %[1]s OR inherited_thread = %[1]s)", sqltext.Text(search.Thread)))
+	}
+	if search.OnlyFailed {
+		where = append(where, "failed")
+	}
+	for _, match := range search.Metadata {
+		where = append(where, fmt.Sprintf("(position(span_metadata_hashes, %[1]s) > 0 OR position(resource_metadata_hashes, %[1]s) > 0)",
+			sqltext.Text(string(rows.MetadataNeedle(match)))))
+	}
+	if after != nil {
+		where = append(where, fmt.Sprintf("(event_time, received_at, entry) < (%s, %s, %d)",
+			sqltext.EventInstant(min(max(after.timeMillis, 0), endOfTime)), sqltext.Instant(after.position.ReceivedAt), after.position.Entry))
+	}
+	return where
+}
+
+func (r *Reader) findHits(ctx context.Context, source eventSource, where sqltext.Conditions, limit int) (hits []hit, err error) {
+	query := fmt.Sprintf("SELECT event_time, received_at, entry%s ORDER BY event_time DESC, received_at DESC, entry DESC LIMIT %d",
+		source.from(where), limit)
+	var eventTime, receivedAt time.Time
+	var entry uint64
+	err = r.db.Each(ctx, query, nil, []any{&eventTime, &receivedAt, &entry}, func() error {
+		hits = append(hits, hit{eventTime.UnixMilli(), ledger.Position{ReceivedAt: receivedAt.UnixNano(), Entry: entry}})
+		return nil
+	})
+	return hits, err
+}
+
+func (r *Reader) spansAt(ctx context.Context, hits []hit) ([]ledger.Span, error) {
+	if len(hits) == 0 {
+		return nil, nil
+	}
+	positions := make([]ledger.Position, len(hits))
+	for i, h := range hits {
+		positions[i] = h.position
+	}
+	set := related.NewSet(len(hits))
+	query := "SELECT " + rows.EventColumns + " FROM " + r.db.Table("event_store") + " WHERE " + sqltext.AtAny(positions)
+	if err := related.EachEvent(ctx, r.db, query, set.Add); err != nil {
+		return nil, err
+	}
+	var events []ledger.Event
+	for _, position := range positions {
+		if event, ok := set.At(position); ok {
+			events = append(events, event)
+		}
+	}
+	return r.spansOf(ctx, events)
+}
+
+func hasMetadata(span ledger.Span, matches []ledger.MetadataMatch) bool {
+	if len(matches) == 0 {
+		return true
+	}
+	metadata := genai.Metadata(span.Resource.Resource().Attributes(), span.Body.Attributes())
+	for _, match := range matches {
+		value, ok := metadata.Get(match.Key)
+		if !ok || match.Value != nil && value.AsString() != *match.Value {
+			return false
+		}
+	}
+	return true
+}

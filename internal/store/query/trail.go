@@ -1,0 +1,113 @@
+package query
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/related"
+	"github.com/spanledger/spanledger/internal/store/rows"
+	"github.com/spanledger/spanledger/internal/store/settle"
+	"github.com/spanledger/spanledger/internal/store/sqltext"
+)
+
+// Latest implements ledger.Reader.
+func (r *Reader) Latest(ctx context.Context, filter ledger.Filter, limit int) ([]ledger.Event, ledger.Position, error) {
+	end, err := r.trailEnd(ctx)
+	if err != nil {
+		return nil, ledger.Position{}, err
+	}
+	events, err := r.walkTrail(ctx, filter, ledger.Position{}, end, backward, limit)
+	slices.Reverse(events)
+	return events, end, err
+}
+
+// After implements ledger.Reader.
+func (r *Reader) After(ctx context.Context, filter ledger.Filter, after ledger.Position, limit int) ([]ledger.Event, ledger.Position, error) {
+	end, err := r.trailEnd(ctx)
+	if err != nil || end.Compare(after) <= 0 {
+		return nil, after, err
+	}
+	events, err := r.walkTrail(ctx, filter, after, end, forward, limit)
+	switch {
+	case err != nil:
+		return nil, after, err
+	case len(events) == limit && limit > 0:
+		return events, events[limit-1].Position, nil
+	}
+	return events, end, nil
+}
+
+// trailEnd is the last position whose repeats are known.
+func (r *Reader) trailEnd(ctx context.Context) (ledger.Position, error) {
+	settled, _, err := r.settler.CatchUp(ctx)
+	if err != nil {
+		// What was settled before can still be read where settlement cannot write.
+		settled, err = settle.ReadCheckpoint(ctx, r.db)
+	}
+	return ledger.Position{ReceivedAt: settled.Horizon, Entry: math.MaxUint64}, err
+}
+
+// expectedPage bounds the room that is made for rows before they are known to exist.
+const expectedPage = 32768
+
+type direction string
+
+const (
+	forward  direction = "ASC"
+	backward direction = "DESC"
+)
+
+// walkTrail returns up to limit first deliveries in (after, end], from one end.
+// It picks each row's latest version itself, because FINAL would keep ClickHouse from stopping at the limit.
+func (r *Reader) walkTrail(ctx context.Context, filter ledger.Filter, after, end ledger.Position, towards direction, limit int) ([]ledger.Event, error) {
+	var events []ledger.Event
+	// The spare rows make up for repeats and for old versions.
+	for spare := 16 + limit/8; len(events) < limit; spare = min(spare*4, 65536) {
+		ask := limit - len(events) + spare
+		where := append(filterConditions(filter), sqltext.Unexpired, positionsBetween(after, end))
+		query := fmt.Sprintf("SELECT %s FROM %s WHERE %s ORDER BY received_at %[4]s, entry %[4]s LIMIT %d",
+			rows.EventColumns, r.db.Table("event_store"), where, towards, ask)
+		// The page is read into the room after the events.
+		events = slices.Grow(events, min(ask, expectedPage))
+		page := events[len(events):]
+		var version uint64
+		read := 0
+		err := related.EachEvent(ctx, r.db, query, func(row *rows.StoredEvent) {
+			read++
+			switch last := len(page) - 1; {
+			case last < 0 || page[last].Position != row.Position:
+				page, version = append(page, row.Event), row.Version
+			case row.Version > version:
+				page[last], version = row.Event, row.Version
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+		more := read == ask
+		if more {
+			// The limit may have cut off a version of the last row, so the next round starts with it.
+			cut := page[len(page)-1].Position
+			page = page[:len(page)-1]
+			if towards == backward {
+				end = cut
+			} else if len(page) > 0 {
+				after = page[len(page)-1].Position
+			}
+		}
+		events = append(events, slices.DeleteFunc(page, func(event ledger.Event) bool { return event.Repeat })...)
+		if !more {
+			break
+		}
+	}
+	return events[:min(len(events), max(limit, 0))], nil
+}
+
+// positionsBetween selects (after, end], in a form that the primary key serves.
+func positionsBetween(after, end ledger.Position) string {
+	return fmt.Sprintf("(received_at > %[1]s OR received_at = %[1]s AND entry > %[2]d) AND (received_at < %[3]s OR received_at = %[3]s AND entry <= %[4]d)",
+		sqltext.Instant(after.ReceivedAt), after.Entry, sqltext.Instant(end.ReceivedAt), end.Entry)
+}
