@@ -3,9 +3,9 @@
 test: test-deps
 	go test -count=1 -timeout 20m ./...
 
-# All that needs no built collector, less the store's long property tests.
+# All that needs no built collector, but for the store's suite, which takes minutes.
 test-unit: bin/libchdb.so internal/pricing/generate/$(INSTALLED)
-	go test -count=1 -short $$(go list ./... | grep -v -e /e2e/ -e /bench)
+	go test -count=1 $$(go list ./... | grep -v -e /e2e/ -e /bench -e '/internal/store$$')
 
 # The end-to-end tests that take their ClickHouse from the environment.
 ANY_BACKEND = $$(go list ./e2e/... | grep -v -e /faults -e /shipping -e /upgrade)

@@ -14,12 +14,14 @@ import (
 	"go.opentelemetry.io/collector/exporter/exporterhelper/xexporterhelper"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
+
+	"github.com/spanledger/spanledger/exporter/clickhouseexporter/internal/metadata"
 )
 
 // NewFactory returns the factory of the clickhouse_ledger exporter.
 func NewFactory() exporter.Factory {
-	return exporter.NewFactory(component.MustNewType("clickhouse_ledger"), defaultConfig,
-		exporter.WithTraces(create, component.StabilityLevelBeta))
+	return exporter.NewFactory(metadata.Type, defaultConfig,
+		exporter.WithTraces(create, metadata.TracesStability))
 }
 
 func defaultConfig() component.Config {

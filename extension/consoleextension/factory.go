@@ -10,13 +10,14 @@ import (
 	"go.opentelemetry.io/collector/config/confighttp"
 	"go.opentelemetry.io/collector/extension"
 
+	"github.com/spanledger/spanledger/extension/consoleextension/internal/metadata"
 	"github.com/spanledger/spanledger/internal/admintoken"
 	"github.com/spanledger/spanledger/internal/api"
 )
 
 // NewFactory returns the factory of the console extension.
 func NewFactory() extension.Factory {
-	return extension.NewFactory(component.MustNewType("console"), defaultConfig, create, component.StabilityLevelBeta)
+	return extension.NewFactory(metadata.Type, defaultConfig, create, metadata.ExtensionStability)
 }
 
 func defaultConfig() component.Config {

@@ -5,26 +5,12 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/component/componenttest"
 	"go.opentelemetry.io/collector/extension/extensiontest"
 
-	"github.com/spanledger/spanledger/extension/registryextension"
 	"github.com/spanledger/spanledger/internal/admintoken"
 	"github.com/spanledger/spanledger/internal/api"
-	"github.com/spanledger/spanledger/internal/store"
-	"github.com/spanledger/spanledger/internal/store/storetest"
 )
-
-type host map[component.ID]component.Component
-
-func (h host) GetExtensions() map[component.ID]component.Component { return h }
-
-type storeComponent struct {
-	*store.DB
-	component.StartFunc
-	component.ShutdownFunc
-}
 
 func TestLifecycle(t *testing.T) {
 	config := configWith(t, map[string]any{"endpoint": "127.0.0.1:0", "data_dir": t.TempDir()})
@@ -33,13 +19,7 @@ func TestLifecycle(t *testing.T) {
 	require.NoError(t, created.Shutdown(t.Context()), "without Start")
 	require.ErrorContains(t, created.Start(t.Context(), componenttest.NewNopHost()), `store: extension "store" is not listed`)
 
-	factory := registryextension.NewFactory()
-	directory, err := factory.Create(t.Context(), extensiontest.NewNopSettings(factory.Type()), factory.CreateDefaultConfig())
-	require.NoError(t, err)
-	extensions := host{config.Store: storeComponent{DB: storetest.Open(t)}, config.Registry: directory}
-	require.NoError(t, directory.Start(t.Context(), extensions))
-	defer func() { require.NoError(t, directory.Shutdown(t.Context())) }()
-	require.NoError(t, created.Start(t.Context(), extensions))
+	require.NoError(t, created.Start(t.Context(), newHost(t)))
 
 	token, err := admintoken.Read(config.DataDir)
 	require.NoError(t, err)

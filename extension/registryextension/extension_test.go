@@ -5,33 +5,18 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/component/componenttest"
 	"go.opentelemetry.io/collector/confmap"
 	"go.opentelemetry.io/collector/extension/extensiontest"
-	"go.uber.org/goleak"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/spanledger/spanledger/internal/store"
 	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 	"github.com/spanledger/spanledger/internal/store/storetest"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
-
 const secret = "0123456789abcdef0123456789abcdef"
-
-type host map[component.ID]component.Component
-
-func (h host) GetExtensions() map[component.ID]component.Component { return h }
-
-type storeComponent struct {
-	*store.DB
-	component.StartFunc
-	component.ShutdownFunc
-}
 
 func declaring(t *testing.T, keySecret string) *Config {
 	config := defaultConfig().(*Config)
@@ -55,12 +40,12 @@ func TestConfig(t *testing.T) {
 	require.NoError(t, componenttest.CheckConfigStruct(defaultConfig()))
 	require.NoError(t, declaring(t, secret).Validate())
 	assert.ErrorContains(t, declaring(t, "").Validate(), "organizations::0::keys::0::secret: is empty")
-	assert.ErrorContains(t, newExtension(t).Start(t.Context(), host{}), `store: extension "store" is not listed`)
+	assert.ErrorContains(t, newExtension(t).Start(t.Context(), componenttest.NewNopHost()), `store: extension "store" is not listed`)
 }
 
 func TestAuthenticate(t *testing.T) {
 	server := enginetest.Start(t)
-	extensions := host{component.MustNewID("store"): storeComponent{DB: storetest.OpenDSN(t, server.DSN())}}
+	extensions := storetest.NewHost(t, storetest.OpenDSN(t, server.DSN()))
 	e := newExtension(t)
 	require.NoError(t, e.Start(t.Context(), extensions))
 

@@ -6,11 +6,13 @@ import (
 
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/extension"
+
+	"github.com/spanledger/spanledger/extension/registryextension/internal/metadata"
 )
 
 // NewFactory returns the factory of the registry extension.
 func NewFactory() extension.Factory {
-	return extension.NewFactory(component.MustNewType("registry"), defaultConfig, create, component.StabilityLevelBeta)
+	return extension.NewFactory(metadata.Type, defaultConfig, create, metadata.ExtensionStability)
 }
 
 func defaultConfig() component.Config {

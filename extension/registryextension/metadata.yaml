@@ -4,3 +4,6 @@ status:
   class: extension
   stability:
     beta: [extension]
+
+tests:
+  host: newHost(t)

@@ -7,12 +7,13 @@ import (
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/extension"
 
+	"github.com/spanledger/spanledger/extension/storeextension/internal/metadata"
 	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 // NewFactory returns the factory of the store extension.
 func NewFactory() extension.Factory {
-	return extension.NewFactory(component.MustNewType("store"), defaultConfig, create, component.StabilityLevelBeta)
+	return extension.NewFactory(metadata.Type, defaultConfig, create, metadata.ExtensionStability)
 }
 
 func defaultConfig() component.Config {

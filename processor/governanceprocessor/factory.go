@@ -8,14 +8,16 @@ import (
 	"go.opentelemetry.io/collector/consumer"
 	"go.opentelemetry.io/collector/processor"
 	"go.opentelemetry.io/collector/processor/processorhelper"
+
+	"github.com/spanledger/spanledger/processor/governanceprocessor/internal/metadata"
 )
 
 // NewFactory makes the factory of the processor type "governance".
 func NewFactory() processor.Factory {
 	return processor.NewFactory(
-		component.MustNewType("governance"),
+		metadata.Type,
 		func() component.Config { return &Config{} },
-		processor.WithTraces(createTraces, component.StabilityLevelBeta),
+		processor.WithTraces(createTraces, metadata.TracesStability),
 	)
 }
 

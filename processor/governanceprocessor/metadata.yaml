@@ -4,4 +4,3 @@ status:
   class: processor
   stability:
     beta: [traces]
-  distributions: []

@@ -12,17 +12,12 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 	"go.opentelemetry.io/collector/processor/processortest"
-	"go.uber.org/goleak"
 
 	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/genai/genaitest"
 )
 
 type attrs = genaitest.Attributes
-
-func TestMain(m *testing.M) {
-	goleak.VerifyTestMain(m)
-}
 
 func govern(t *testing.T, cfg *Config, traces ptrace.Traces) ptrace.Traces {
 	t.Helper()

@@ -10,12 +10,13 @@ import (
 	"go.opentelemetry.io/collector/processor/processorhelper"
 
 	"github.com/spanledger/spanledger/internal/ingestmetrics"
+	"github.com/spanledger/spanledger/processor/routingprocessor/internal/metadata"
 )
 
 // NewFactory returns the factory of the project_routing processor.
 func NewFactory() processor.Factory {
-	return processor.NewFactory(component.MustNewType("project_routing"), createDefaultConfig,
-		processor.WithTraces(createTraces, component.StabilityLevelBeta))
+	return processor.NewFactory(metadata.Type, createDefaultConfig,
+		processor.WithTraces(createTraces, metadata.TracesStability))
 }
 
 func createDefaultConfig() component.Config {
@@ -23,7 +24,7 @@ func createDefaultConfig() component.Config {
 }
 
 func createTraces(ctx context.Context, set processor.Settings, config component.Config, next consumer.Traces) (processor.Traces, error) {
-	recorder, err := ingestmetrics.NewRecorder(set.MeterProvider, set.ID.String())
+	recorder, err := ingestmetrics.NewRecorder(set.TelemetrySettings, set.ID)
 	if err != nil {
 		return nil, err
 	}

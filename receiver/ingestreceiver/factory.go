@@ -12,13 +12,14 @@ import (
 	"go.opentelemetry.io/collector/consumer"
 	"go.opentelemetry.io/collector/receiver"
 
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/metadata"
 	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/otlpproto"
 )
 
 // NewFactory returns the factory of the ingest receiver.
 func NewFactory() receiver.Factory {
-	return receiver.NewFactory(component.MustNewType("ingest"), createDefaultConfig,
-		receiver.WithTraces(createTraces, component.StabilityLevelBeta))
+	return receiver.NewFactory(metadata.Type, createDefaultConfig,
+		receiver.WithTraces(createTraces, metadata.TracesStability))
 }
 
 func createDefaultConfig() component.Config {

@@ -17,15 +17,12 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 	"go.opentelemetry.io/collector/processor/processortest"
 	"go.opentelemetry.io/collector/receiver/receivertest"
-	"go.uber.org/goleak"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/spanledger/spanledger/internal/tenancy"
 	"github.com/spanledger/spanledger/processor/routingprocessor"
 )
-
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 // The secrets that the directory knows.
 const (

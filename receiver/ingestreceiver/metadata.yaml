@@ -4,4 +4,10 @@ status:
   class: receiver
   stability:
     beta: [traces]
-  distributions: []
+
+tests:
+  host: newHost(t)
+  config:
+    protocols:
+      http: {endpoint: "127.0.0.1:0"}
+      grpc: {endpoint: "127.0.0.1:0"}

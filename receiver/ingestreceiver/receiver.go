@@ -45,7 +45,7 @@ func newReceiver(set receiver.Settings, config *Config, next consumer.Traces) (*
 	}
 	httpReport, httpErr := report("http")
 	grpcReport, grpcErr := report("grpc")
-	recorder, recorderErr := ingestmetrics.NewRecorder(set.MeterProvider, set.ID.String())
+	recorder, recorderErr := ingestmetrics.NewRecorder(set.TelemetrySettings, set.ID)
 	if err := errors.Join(httpErr, grpcErr, recorderErr); err != nil {
 		return nil, err
 	}

@@ -1,0 +1,11 @@
+package registryextension
+
+import (
+	"testing"
+
+	"github.com/spanledger/spanledger/internal/store/storetest"
+)
+
+func newHost(t *testing.T) storetest.Host {
+	return storetest.NewHost(t, storetest.Open(t))
+}
