@@ -51,14 +51,55 @@ type Event struct {
 	Customer   string
 	Thread     string
 	TraceGroup string
+	// Sender is the library that made the span, or the service where it names none.
+	Sender string
+	// ResponseModel is empty where it equals Target.
+	ResponseModel string
 
 	Usage
+	Call    CallKind
+	Doubt   DoubtCause
 	Wrapper bool
 	FromLog bool
-	CallKey uint64
+	// CallKey joins a coding agent's log record and span. ResponseKey stands for the provider's response id.
+	CallKey, ResponseKey uint64
 
 	Verdict
+	// CopyOf is the event that counts in this one's place. It is not stored: only a judging sets it.
+	CopyOf *Event
 }
+
+// CallKind is the kind of call that a span is, if it is one.
+type CallKind uint8
+
+// The kinds. Their numbers are stored.
+const (
+	NoCall CallKind = iota
+	ModelCall
+	ToolCall
+)
+
+// DoubtCause is why a span's figures may not be what was billed.
+type DoubtCause string
+
+// The causes.
+const (
+	// NoUsage is a model call with no tokens and no cost that can be read.
+	NoUsage DoubtCause = "no_usage"
+	// UnreadTokens is a total that is larger than the parts that were read.
+	UnreadTokens DoubtCause = "unread_tokens"
+	// ZeroCost is a reported $0 for a model that has a price.
+	ZeroCost DoubtCause = "zero_cost"
+	// UnpricedUsage is usage that is billed apart, and that the estimate could not price.
+	UnpricedUsage DoubtCause = "unpriced_usage"
+	// CostTwice is a call with a cost of its own that another sender's wrapper may have paid for too.
+	CostTwice DoubtCause = "cost_twice"
+	// OldCache is a span that format 1 stored, which did not keep whether its input count had the cached tokens.
+	OldCache DoubtCause = "old_cache_count"
+)
+
+// DoubtCauses lists them all.
+var DoubtCauses = []DoubtCause{NoUsage, UnreadTokens, ZeroCost, UnpricedUsage, CostTwice, OldCache}
 
 // Usage holds the figures as the span reported them.
 type Usage struct {
@@ -67,6 +108,8 @@ type Usage struct {
 	TokensCacheRead  uint64
 	TokensCacheWrite uint64
 	TokensReasoning  uint64
+	// InputApart and OutputApart are the cached and the reasoning tokens that the sender's two counts leave out.
+	InputApart, OutputApart uint64
 
 	HasCost   bool
 	CostNanos uint64
@@ -80,27 +123,45 @@ func (u Usage) HasTokens() bool {
 	return u.TokensInput|u.TokensOutput|u.TokensCacheRead|u.TokensCacheWrite != 0
 }
 
-// Verdict is what the rest of a trace means for an event. The zero value counts it in full.
+// AllInput is the input count with the cached tokens.
+func (u Usage) AllInput() uint64 { return u.TokensInput + u.InputApart }
+
+// AllOutput is the output count with the reasoning tokens.
+func (u Usage) AllOutput() uint64 { return u.TokensOutput + u.OutputApart }
+
+// Verdict is what the other spans mean for an event.
 type Verdict struct {
 	// Repeat marks a later delivery of a span that is already stored.
 	Repeat bool
-	// TokensLeftOut and CostLeftOut mark a figure that another span's stands for.
+	// TokensLeftOut and CostLeftOut mark a figure that another span of the same project or source stands for.
 	TokensLeftOut bool
 	CostLeftOut   bool
-	// Covered marks tokens that another span's reported cost pays for, so they get no estimate.
+	// Covered marks tokens that such a span's reported cost pays for, so they get no estimate.
 	Covered bool
-	// AttributedActor and AttributedThread are the event's own, or its nearest ancestor's.
-	AttributedActor  string
-	AttributedThread string
+	// ErrorLeftOut marks a failure that a copy of the call reports too.
+	ErrorLeftOut bool
+	// CountsAs is the call that the event counts as, among the spans of its project or source.
+	CountsAs CallKind
+	// OpenDoubt is the doubt that remains about what the event adds to the totals.
+	OpenDoubt DoubtCause
+
+	// Booking is set where another project or source reports the same call. Booked then stands for the event's own figures.
+	Booking Booking
+	Booked  Figures
+
+	// These are the event's own, or else its nearest ancestor's, or the only one that its trace names.
+	AttributedActor, AttributedThread, AttributedCustomer, AttributedTraceGroup string
 }
 
-// CountedEstimateNanos is the estimate that enters totals.
-func (e *Event) CountedEstimateNanos() uint64 {
-	if e.TokensLeftOut || e.Covered {
-		return 0
-	}
-	return e.EstimateNanos
-}
+// Booking says which of the projects and sources that report a call has it in its totals.
+type Booking uint8
+
+// Their numbers are stored.
+const (
+	NotShared Booking = iota
+	BookedHere
+	BookedElsewhere
+)
 
 // ID is the same for every delivery of a span. The SQL views compute it too.
 func (e *Event) ID() string {

@@ -22,7 +22,10 @@ type Search struct {
 	Thread      string
 	TraceGroup  string
 	OnlyFailed  bool
-	Metadata    []MetadataMatch
+	// Doubt selects the events that a Doubt of that cause counts, and Sender those of one sender.
+	Doubt    DoubtCause
+	Sender   *string
+	Metadata []MetadataMatch
 	// Page is the Next of the page before, or empty.
 	Page  string
 	Limit int
@@ -39,6 +42,16 @@ type SpanPage struct {
 	Spans []Span
 	// Next is empty on the last page.
 	Next string
+	Standing
+}
+
+// TrailPage is a stretch of the trail, in order of receipt.
+type TrailPage struct {
+	Events []Event
+	// Next is the position to go on from. No event and no registry change can appear later at or before it.
+	Next Position
+	// Standing has the caveat Behind if the page is short of events that are stored, and no other.
+	Standing
 }
 
 // Dimension is what totals are grouped by.
@@ -63,6 +76,12 @@ type Totals struct {
 	TokensOutput     uint64 `json:"tokensOutput"`
 	// UnpricedEvents used tokens that have neither a reported cost nor a price.
 	UnpricedEvents uint64 `json:"unpricedEvents"`
+	// These three are parts of TokensInput and TokensOutput.
+	TokensCacheRead  uint64 `json:"tokensCacheRead"`
+	TokensCacheWrite uint64 `json:"tokensCacheWrite"`
+	TokensReasoning  uint64 `json:"tokensReasoning"`
+	ModelCalls       uint64 `json:"modelCalls"`
+	ToolCalls        uint64 `json:"toolCalls"`
 }
 
 // Add adds other to t.
@@ -74,6 +93,11 @@ func (t *Totals) Add(other Totals) {
 	t.TokensInput += other.TokensInput
 	t.TokensOutput += other.TokensOutput
 	t.UnpricedEvents += other.UnpricedEvents
+	t.TokensCacheRead += other.TokensCacheRead
+	t.TokensCacheWrite += other.TokensCacheWrite
+	t.TokensReasoning += other.TokensReasoning
+	t.ModelCalls += other.ModelCalls
+	t.ToolCalls += other.ToolCalls
 }
 
 // Spend is the reported and the estimated cost together.
@@ -89,13 +113,23 @@ type Row struct {
 
 // Breakdown is totals by one dimension: days in order, anything else by falling spend.
 type Breakdown struct {
-	Total Totals
-	Rows  []Row
+	Total  Totals
+	Rows   []Row
+	Doubts []Doubt
+	Standing
 }
 
-// Windows is the totals of the last 24 hours, 7 days and 30 days.
+// Doubt counts the events of one sender and model whose figures may not be what was billed. Lists have the largest first.
+type Doubt struct {
+	Cause         DoubtCause
+	Sender, Model string
+	Events        uint64
+}
+
+// Windows is all that a source sent in the last 24 hours, 7 days and 30 days, wherever its calls are booked.
 type Windows struct {
 	Day, Week, Month Totals
+	Standing
 }
 
 // OverviewQuery asks for a dashboard. Since and Until must be set.
@@ -113,6 +147,9 @@ type Overview struct {
 	Users, PreviousUsers      int
 	ByUser, ByModel, BySource []Row
 	Series                    []Point
+	// Doubts is of the current period, and Standing of both.
+	Doubts []Doubt
+	Standing
 }
 
 // Point is the spend of one key in one bucket. Only the keys with most spend

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 )
 
@@ -39,16 +38,13 @@ type Reader interface {
 	// Windows is a source's recent totals. Each window begins at a whole minute.
 	Windows(ctx context.Context, organizationID, sourceID string) (Windows, error)
 	Overview(ctx context.Context, query OverviewQuery) (Overview, error)
-	// Trace returns a trace's spans in all of the organization's projects, by start time.
-	Trace(ctx context.Context, organizationID string, id pcommon.TraceID) ([]Span, error)
+	TraceReader
 	Search(ctx context.Context, search Search) (SpanPage, error)
 
-	// Latest returns the last events received, oldest first, and the position to follow from.
-	Latest(ctx context.Context, filter Filter, limit int) ([]Event, Position, error)
-	// After returns up to limit events past a position, in order of receipt, and
-	// the position to go on from. No event and no registry change can appear
-	// later at or before that position. Fewer than limit events means the end, for now.
-	After(ctx context.Context, filter Filter, after Position, limit int) ([]Event, Position, error)
+	// Latest returns the last events received, oldest first.
+	Latest(ctx context.Context, filter Filter, limit int) (TrailPage, error)
+	// After returns up to limit events past a position. Fewer means the end for now, unless the page is provisional.
+	After(ctx context.Context, filter Filter, after Position, limit int) (TrailPage, error)
 }
 
 // Erased stands where a person's name stood.

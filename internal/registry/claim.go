@@ -38,8 +38,8 @@ func (r *Registry) awaitRivals(ctx context.Context, organizationID string, posit
 	ctx, cancel := context.WithTimeout(ctx, rivalTimeout)
 	defer cancel()
 	for ctx.Err() == nil {
-		_, bound, err := r.storage.After(ctx, ledger.Filter{OrganizationID: organizationID}, position, 1)
-		if err != nil || bound.Compare(position) > 0 {
+		page, err := r.storage.After(ctx, ledger.Filter{OrganizationID: organizationID}, position, 1)
+		if err != nil || page.Next.Compare(position) > 0 {
 			return
 		}
 		time.Sleep(rivalPoll)

@@ -18,7 +18,7 @@ type Storage interface {
 	ledger.RegistryLog
 	ledger.ActivityLog
 	// After is ledger.Reader's. The position that it returns is one before which no change can still appear.
-	After(ctx context.Context, filter ledger.Filter, after ledger.Position, limit int) ([]ledger.Event, ledger.Position, error)
+	After(ctx context.Context, filter ledger.Filter, after ledger.Position, limit int) (ledger.TrailPage, error)
 }
 
 // Provider is the registry extension as the console sees it.

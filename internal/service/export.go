@@ -35,7 +35,7 @@ func (o *Org) Trail(ctx context.Context, source, cursor string, limit int) (*Tra
 	if err := cmp.Or(err, cursorErr, checkLimit(limit, 1, api.MaxExportLimit)); err != nil {
 		return nil, err
 	}
-	events, through, err := o.service.storage.After(ctx, filter, after, limit)
+	found, err := o.service.storage.After(ctx, filter, after, limit)
 	if err != nil {
 		return nil, err
 	}
@@ -44,6 +44,7 @@ func (o *Org) Trail(ctx context.Context, source, cursor string, limit int) (*Tra
 	if err != nil {
 		return nil, err
 	}
+	events, through := found.Events, found.Next
 	page := &TrailPage{Cursor: through.String(), More: len(events) == limit, events: events, organization: o.Organization, snapshot: snapshot}
 	if source == "" {
 		page.changes = snapshot.Trail(o.ID, after, through)

@@ -84,15 +84,15 @@ func (o *Org) Events(ctx context.Context, sourceID, cursor string, limit int) (a
 		return api.EventPage{}, err
 	}
 	filter := ledger.Filter{OrganizationID: o.ID, SourceID: source.ID}
-	var events []ledger.Event
+	page := ledger.TrailPage{Next: position}
 	if cursor == "" {
 		// A limit of 0 asks only for the cursor.
-		events, position, err = o.service.storage.Latest(ctx, filter, max(limit, 1))
-		events = events[:min(limit, len(events))]
+		page, err = o.service.storage.Latest(ctx, filter, max(limit, 1))
+		page.Events = page.Events[:min(limit, len(page.Events))]
 	} else if limit > 0 {
-		events, position, err = o.service.storage.After(ctx, filter, position, limit)
+		page, err = o.service.storage.After(ctx, filter, position, limit)
 	}
-	return api.EventPage{Events: convert(events, o.names().event), Cursor: position.String()}, err
+	return api.EventPage{Events: convert(page.Events, o.names().event), Cursor: page.Next.String()}, err
 }
 
 func parseCursor(cursor string) (ledger.Position, error) {

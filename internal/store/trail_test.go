@@ -24,10 +24,10 @@ func TestTrail(t *testing.T) {
 func (s *site) readAll(t *testing.T, after ledger.Position, limit int) (all []ledger.Event, next ledger.Position) {
 	t.Helper()
 	for {
-		page, next, err := s.db.After(t.Context(), s.filter(), after, limit)
+		page, err := s.db.After(t.Context(), s.filter(), after, limit)
 		require.NoError(t, err)
-		if all, after = append(all, page...), next; len(page) < limit {
-			return all, next
+		if all, after = append(all, page.Events...), page.Next; len(page.Events) < limit {
+			return all, after
 		}
 	}
 }
@@ -45,9 +45,9 @@ func pagesInOrder(t *testing.T, s *site) {
 	all, end := s.readAll(t, ledger.Position{}, 40)
 	assert.Equal(t, idsOf(events), idsOf(all))
 	for _, limit := range []int{1, 60, 200} {
-		latest, _, err := s.db.Latest(t.Context(), s.filter(), limit)
+		latest, err := s.db.Latest(t.Context(), s.filter(), limit)
 		require.NoError(t, err)
-		assert.Equal(t, idsOf(events[max(0, 150-limit):]), idsOf(latest))
+		assert.Equal(t, idsOf(events[max(0, 150-limit):]), idsOf(latest.Events))
 	}
 	more, _ := s.readAll(t, end, 40)
 	assert.Empty(t, more)

@@ -11,20 +11,15 @@ import (
 	"github.com/spanledger/spanledger/internal/store/related"
 	"github.com/spanledger/spanledger/internal/store/rows"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
-	"github.com/spanledger/spanledger/internal/totals"
 )
 
 // Trace implements ledger.Reader. It judges the spans itself, so it need not wait for settlement.
 func (r *Reader) Trace(ctx context.Context, organizationID string, id pcommon.TraceID) ([]ledger.Span, error) {
-	events, err := related.Events(ctx, r.db, []uint64{ledger.TraceKey(id)})
+	trace, err := related.JudgeTrace(ctx, r.db, organizationID, id)
 	if err != nil {
 		return nil, err
 	}
-	new(totals.Resolver).Resolve(events)
-	events = slices.DeleteFunc(events, func(event ledger.Event) bool {
-		return event.Repeat || event.TraceID != id || event.OrganizationID != organizationID
-	})
-	spans, err := r.spansOf(ctx, events)
+	spans, err := r.spansOf(ctx, trace.Events)
 	slices.SortFunc(spans, func(a, b ledger.Span) int {
 		return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.Body.StartTimestamp(), b.Body.StartTimestamp()), a.Position.Compare(b.Position))
 	})

@@ -14,30 +14,27 @@ import (
 )
 
 // Latest implements ledger.Reader.
-func (r *Reader) Latest(ctx context.Context, filter ledger.Filter, limit int) ([]ledger.Event, ledger.Position, error) {
+func (r *Reader) Latest(ctx context.Context, filter ledger.Filter, limit int) (ledger.TrailPage, error) {
 	end, err := r.trailEnd(ctx)
 	if err != nil {
-		return nil, ledger.Position{}, err
+		return ledger.TrailPage{}, err
 	}
 	events, err := r.walkTrail(ctx, filter, ledger.Position{}, end, backward, limit)
 	slices.Reverse(events)
-	return events, end, err
+	return ledger.TrailPage{Events: events, Next: end}, err
 }
 
 // After implements ledger.Reader.
-func (r *Reader) After(ctx context.Context, filter ledger.Filter, after ledger.Position, limit int) ([]ledger.Event, ledger.Position, error) {
+func (r *Reader) After(ctx context.Context, filter ledger.Filter, after ledger.Position, limit int) (ledger.TrailPage, error) {
 	end, err := r.trailEnd(ctx)
 	if err != nil || end.Compare(after) <= 0 {
-		return nil, after, err
+		return ledger.TrailPage{Next: after}, err
 	}
 	events, err := r.walkTrail(ctx, filter, after, end, forward, limit)
-	switch {
-	case err != nil:
-		return nil, after, err
-	case len(events) == limit && limit > 0:
-		return events, events[limit-1].Position, nil
+	if len(events) == limit && limit > 0 {
+		end = events[limit-1].Position
 	}
-	return events, end, nil
+	return ledger.TrailPage{Events: events, Next: end}, err
 }
 
 // trailEnd is the last position whose repeats are known.
