@@ -41,9 +41,10 @@ func TestEstimatesAgreeWithThePackagesCalculator(t *testing.T) {
 		Dollars         float64
 	}
 	require.NoError(t, json.Unmarshal(runNode(t, "generate/sample.mjs"), &sample))
-	require.Greater(t, len(sample), 4000)
+	require.Greater(t, len(sample), 10000)
 
 	catalog := newCatalog(t)
+	var compared [unitCount]bool
 	for _, call := range sample {
 		model := catalog.Find(Call{Provider: call.Provider, Model: call.Model})
 		if model == nil {
@@ -54,5 +55,13 @@ func TestEstimatesAgreeWithThePackagesCalculator(t *testing.T) {
 		nanos, ok := model.Estimate(call.Tokens, call.Time.Unix())
 		assert.True(t, ok)
 		assert.InDelta(t, call.Dollars*1e9, nanos, 1, "%+v", call)
+		inForce, _ := model.ratesFor(&call.Tokens, call.Time.Unix())
+		counts, _ := call.Tokens.split(&inForce)
+		for u, count := range counts {
+			compared[u] = compared[u] || count > 0 && inForce[u] != nil
+		}
+	}
+	for u, name := range unitNames {
+		assert.True(t, compared[u], "no call in the sample is charged at the rate %s", name)
 	}
 }

@@ -28,6 +28,11 @@ func withDashedDate(id string) string {
 	return compactDate.ReplaceAllString(id, "-$1-$2-$3")
 }
 
+// withoutAzureSpelling puts back the dot that Azure's names cannot hold.
+func withoutAzureSpelling(id string) string {
+	return strings.Replace(id, "gpt-35-", "gpt-3.5-", 1)
+}
+
 // makersID takes off what a gateway or Bedrock adds to the id that a model's maker gave it.
 func makersID(id string) string {
 	id = id[strings.LastIndexByte(id, '/')+1:]

@@ -1,19 +1,14 @@
 package pricing
 
 import (
-	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
 const secondsPerDay = 24 * 60 * 60
-
-// Tokens is the usage of one call. Input includes the cached tokens, and Output the reasoning ones.
-type Tokens struct {
-	Input, Output, CacheRead, CacheWrite, Reasoning int64
-}
 
 // Model is the prices of one model over time.
 type Model struct {
@@ -21,6 +16,8 @@ type Model struct {
 	Match *matcher `json:"match"`
 	// Periods is empty for a model that is not sold by the token. The last period in force applies.
 	Periods []period `json:"periods"`
+	// Variants change some of a period's rates. Where two change the same rate, the first wins.
+	Variants []variant `json:"variants"`
 }
 
 type period struct {
@@ -28,43 +25,61 @@ type period struct {
 	Since int64 `json:"since"`
 	// Daily is a window in seconds of the UTC day. It may span midnight.
 	Daily *[2]int64 `json:"daily"`
-
-	// Rates are in dollars per million tokens.
-	Input      *rate `json:"input"`
-	Output     *rate `json:"output"`
-	CacheRead  *rate `json:"cacheRead"`
-	CacheWrite *rate `json:"cacheWrite"`
-	Reasoning  *rate `json:"reasoning"`
-	// Requests is in dollars per thousand calls.
-	Requests *rate `json:"requests"`
+	Rates rates     `json:"rates"`
 }
 
-type rate struct {
-	Base  float64 `json:"base"`
-	Tiers []tier  `json:"tiers"`
-}
-
-// tier prices the whole of a call whose input is longer than Start.
-type tier struct {
-	Start int64   `json:"start"`
-	Price float64 `json:"price"`
+// variant is the rates of a service tier, or of batches.
+type variant struct {
+	Tier string `json:"tier"`
+	period
 }
 
 // Estimate gives the cost in nano-dollars at a Unix time, and false if that is too large to be true.
+// Usage with no rate of its own is charged at the rate of its whole, and a tier with no rates at the standard ones.
 func (m *Model) Estimate(tokens Tokens, unixSeconds int64) (int64, bool) {
-	p := m.periodAt(unixSeconds)
-	at := func(r *rate, count int64) float64 { return r.at(tokens.Input) * float64(max(count, 0)) }
-	microDollars := at(p.Input, tokens.Input-tokens.CacheRead-tokens.CacheWrite) +
-		at(cmp.Or(p.CacheRead, p.Input), tokens.CacheRead) +
-		at(cmp.Or(p.CacheWrite, p.Input), tokens.CacheWrite) +
-		at(p.Output, tokens.Output-tokens.Reasoning) +
-		at(cmp.Or(p.Reasoning, p.Output), tokens.Reasoning) +
-		at(p.Requests, 1000)
-	nanos := math.Round(microDollars * 1000)
+	inForce, _ := m.ratesFor(&tokens, unixSeconds)
+	counts, _ := tokens.split(&inForce)
+	var nanos float64
+	for u, count := range counts {
+		if count > 0 {
+			nanos += float64(count) * inForce.nanosEach(unit(u), tokens.Input)
+		}
+	}
 	if nanos > ledger.MaxCostNanos {
 		return 0, false
 	}
-	return int64(nanos), true
+	return int64(math.Round(nanos)), true
+}
+
+// Approximate reports whether the estimate may be off: some of the usage or its tier has no price of its own,
+// or the counts contradict each other. It is false for a model that is free.
+func (m *Model) Approximate(tokens Tokens, unixSeconds int64) bool {
+	inForce, tierPriced := m.ratesFor(&tokens, unixSeconds)
+	_, consistent := tokens.split(&inForce)
+	return inForce.charge() && (!tierPriced || !consistent || tokens.lacksRate(&inForce))
+}
+
+// Charges reports whether any of the model's standard rates is above zero at a Unix time.
+func (m *Model) Charges(unixSeconds int64) bool {
+	return m.periodAt(unixSeconds).Rates.charge()
+}
+
+// ratesFor gives false if the call's tier, or its being in a batch, has no rates at that time.
+func (m *Model) ratesFor(tokens *Tokens, unixSeconds int64) (rates, bool) {
+	inForce := m.periodAt(unixSeconds).Rates
+	tierPriced, batchPriced := isStandard(tokens.ServiceTier), !tokens.Batch
+	if tierPriced && batchPriced {
+		return inForce, true
+	}
+	for i := range slices.Backward(m.Variants) {
+		v := &m.Variants[i]
+		ofTier, ofBatch := strings.EqualFold(v.Tier, tokens.ServiceTier), tokens.Batch && v.Tier == batchTier
+		if (ofTier || ofBatch) && v.inForce(unixSeconds) {
+			inForce.overlay(&v.Rates)
+			tierPriced, batchPriced = tierPriced || ofTier, batchPriced || ofBatch
+		}
+	}
+	return inForce, tierPriced && batchPriced
 }
 
 func (m *Model) periodAt(unixSeconds int64) *period {
@@ -85,17 +100,4 @@ func (p *period) inForce(unixSeconds int64) bool {
 		return second >= start || second < end
 	}
 	return second >= start && second < end
-}
-
-func (r *rate) at(inputTokens int64) float64 {
-	if r == nil {
-		return 0
-	}
-	price := r.Base
-	for _, t := range r.Tiers {
-		if inputTokens > t.Start {
-			price = t.Price
-		}
-	}
-	return price
 }

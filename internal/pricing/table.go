@@ -107,12 +107,17 @@ func (t *table) modelAt(p *provider, id string) *Model {
 			sellers = append(sellers, fallback)
 		}
 	}
-	for _, spelling := range slices.Compact([]string{id, withDashedDate(id)}) {
+	for _, spelling := range slices.Compact([]string{id, withDashedDate(id), withoutAzureSpelling(id)}) {
 		for _, seller := range sellers {
 			for _, model := range seller.Models {
-				if model.Match.matches(spelling) {
-					return model
+				if !model.Match.matches(spelling) {
+					continue
 				}
+				if seller != p {
+					// A reseller has the maker's list price, but tiers of its own.
+					return &Model{ID: model.ID, Periods: model.Periods}
+				}
+				return model
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-// Writes the token prices of @pydantic/genai-prices to the file named, in the layout that internal/pricing embeds.
+// Writes the prices of @pydantic/genai-prices to the file named, in the layout that internal/pricing embeds.
 import { readFileSync, writeFileSync } from 'node:fs'
 import { waitForUpdate } from '@pydantic/genai-prices'
 
@@ -7,7 +7,19 @@ const rateNames = {
   output_mtok: 'output',
   cache_read_mtok: 'cacheRead',
   cache_write_mtok: 'cacheWrite',
+  cache_write_1h_mtok: 'cacheWrite1h',
   output_reasoning_mtok: 'reasoning',
+  output_citation_mtok: 'citation',
+  input_audio_mtok: 'inputAudio',
+  output_audio_mtok: 'outputAudio',
+  cache_audio_read_mtok: 'cacheReadAudio',
+  input_image_mtok: 'inputImage',
+  output_image_mtok: 'outputImage',
+  cache_image_read_mtok: 'cacheReadImage',
+  input_video_mtok: 'inputVideo',
+  output_video_mtok: 'outputVideo',
+  web_searches_kcount: 'webSearches',
+  storage_searches_kcount: 'fileSearches',
   requests_kcount: 'requests',
 }
 
@@ -40,19 +52,31 @@ function period({ constraint, prices }) {
   if (constraint?.type === 'start_date') result.since = Date.parse(constraint.start_date) / 1000
   else if (constraint?.type === 'time_of_date') result.daily = [constraint.start_time, constraint.end_time].map(secondOfDay)
   else if (constraint) throw new Error(`unknown constraint ${JSON.stringify(constraint)}`)
-  for (const [theirs, ours] of Object.entries(rateNames)) {
-    const price = prices[theirs]
-    if (typeof price === 'number') result[ours] = { base: price }
-    else if (price) result[ours] = { base: price.base, tiers: [...price.tiers].sort((a, b) => a.start - b.start) }
+  result.rates = {}
+  for (const [key, price] of Object.entries(prices)) {
+    if (!(key in rateNames)) throw new Error(`unknown price key ${key}`)
+    result.rates[rateNames[key]] =
+      typeof price === 'number' ? { base: price } : { base: price.base, tiers: [...price.tiers].sort((a, b) => a.start - b.start) }
   }
   return result
 }
 
+function variants({ when, constraint, prices }) {
+  const [[condition, value], ...others] = Object.entries(when)
+  const known = condition === 'service_tier' || condition === 'route' || (condition === 'processing' && value === 'batch')
+  if (!known || others.length > 0) throw new Error(`unknown variant ${JSON.stringify(when)}`)
+  // No span names the route that OpenRouter took, and the default tier changes nothing.
+  if (condition === 'route' || (value === 'default' && Object.keys(prices).length === 0)) return []
+  return [{ tier: value, ...period({ constraint, prices }) }]
+}
+
 // A model that is sold by the page or the hour gets no periods: it is unpriced, not free.
-function model({ id, match, prices }) {
+function model({ id, match, prices, price_variants }) {
   const periods = Array.isArray(prices) ? prices : [{ prices }]
   const byToken = ({ prices }) => Object.keys(prices).length === 0 || 'input_mtok' in prices || 'output_mtok' in prices
-  return JSON.stringify({ id, match: matcher(match), periods: periods.every(byToken) ? periods.map(period) : [] })
+  const head = { id, match: matcher(match) }
+  if (!periods.every(byToken)) return JSON.stringify({ ...head, periods: [] })
+  return JSON.stringify({ ...head, periods: periods.map(period), variants: price_variants?.flatMap(variants) })
 }
 
 // One model to a line keeps the diff of an update readable.
