@@ -2,7 +2,11 @@
 // results from one component to the next.
 package attr
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/spanledger/spanledger/internal/ledger"
+)
 
 // Room is the spare room to leave in a span's attributes for the stamps and the governance results.
 const Room = 16
@@ -53,12 +57,59 @@ const (
 	TokensCacheWrite   = "spanledger.tokens.cache_write"
 	TokensReasoning    = "spanledger.tokens.reasoning"
 
+	// TokensAllInput is the input with cached tokens, and TokensAllOutput the output with reasoning.
+	// Each is absent where it equals the count as reported.
+	TokensAllInput  = "spanledger.tokens.all_input"
+	TokensAllOutput = "spanledger.tokens.all_output"
+
+	// Call says whether the span itself is one request to a model or one run of a tool.
+	// It is absent where that follows from the event type: see DefaultCall.
+	Call = "spanledger.call"
+	// ResponseKey is a non-zero hash of the provider's response id, on model calls only.
+	ResponseKey = "spanledger.response_key"
+	// ResponseModel is the model that answered. It is absent where it equals the target.
+	ResponseModel = "spanledger.response_model"
+	// Doubt says why the span's figures may not match the bill.
+	Doubt = "spanledger.doubt"
+
 	// Wrapper is true on an agent, chain, workflow or step span.
 	Wrapper = "spanledger.wrapper"
 	// CallKey is a non-zero integer that a coding agent's log record and span share when they describe one call.
+	// A tool's key may stand for its name alone, so it means something only within a trace.
 	CallKey = "spanledger.call_key"
 	// FromLog is true on a span that was made from a log record.
 	FromLog = "spanledger.from_log"
+)
+
+// Values of Call.
+const (
+	CallModel = "model"
+	CallTool  = "tool"
+	CallNone  = "none"
+)
+
+// DefaultCall is the value of Call on a span that does not have the attribute.
+func DefaultCall(eventType string, wrapper bool) string {
+	switch {
+	case eventType == ledger.ToolInvocation:
+		return CallTool
+	case eventType == ledger.APICall && !wrapper:
+		return CallModel
+	default:
+		return CallNone
+	}
+}
+
+// Values of Doubt.
+const (
+	// DoubtNoUsage is a model call that did not fail, with no tokens and no cost that can be read.
+	DoubtNoUsage = "no_usage"
+	// DoubtUnreadTokens is a total that is larger than the parts that were read.
+	DoubtUnreadTokens = "unread_tokens"
+	// DoubtZeroCost is a reported $0 for tokens of a model that has a price.
+	DoubtZeroCost = "zero_cost"
+	// DoubtUnpricedUsage is usage that is billed apart, and that the estimate could not price.
+	DoubtUnpricedUsage = "unpriced_usage"
 )
 
 // Reserved reports whether only Spanledger may set key.

@@ -10,6 +10,7 @@ const (
 	target
 	model
 	responseModel
+	responseID
 	tool
 	// entityName names the tool of a span whose kind says that it is one.
 	entityName

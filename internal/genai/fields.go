@@ -8,6 +8,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
@@ -25,6 +26,12 @@ type Fields struct {
 	TraceGroup    string
 
 	Usage
+	// Call is one of the values of attr.Call.
+	Call string
+	// ResponseKey is zero except on a model call that has the provider's response id.
+	ResponseKey int64
+	// Doubt is a value of attr.Doubt that the span shows by itself, or empty.
+	Doubt   string
 	Wrapper bool
 	FromLog bool
 	// CallKey is zero except on what a coding agent can report both as a log record and as a span.
@@ -66,6 +73,13 @@ func (r *Reader) Read(scope pcommon.InstrumentationScope, span ptrace.Span) Fiel
 		fields.EventType = ledger.AgentAction
 	}
 	fields.Usage = r.usage(scope, span, &fields)
+	fields.Call = callOf(spanRole, scope, span, &fields)
+	if fields.Call == attr.CallModel {
+		fields.ResponseKey = responseKey(r.text(responseID), &fields.Usage)
+		if !fields.HasTokens() && !fields.CostNanos.Set && span.Status().Code() != ptrace.StatusCodeError {
+			fields.Doubt = attr.DoubtNoUsage
+		}
+	}
 	fields.CallKey = callKey(spanRole, &fields, toolName)
 	return fields
 }

@@ -34,6 +34,7 @@ var semconv = dialect{
 	keys: keyLists{
 		provider:         {"gen_ai.provider.name"},
 		responseModel:    {"gen_ai.response.model"},
+		responseID:       {"gen_ai.response.id"},
 		tool:             {"gen_ai.tool.name"},
 		thread:           {"gen_ai.conversation.id", "session.id"},
 		totalTokens:      {"gen_ai.usage.total_tokens"},

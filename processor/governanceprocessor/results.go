@@ -18,6 +18,9 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 		{attr.Customer, fields.Customer},
 		{attr.Thread, fields.Thread},
 		{attr.TraceGroup, fields.TraceGroup},
+		{attr.ResponseModel, unless(fields.ResponseModel, fields.Target)},
+		{attr.Call, unless(fields.Call, attr.DefaultCall(fields.EventType, fields.Wrapper))},
+		{attr.Doubt, fields.Doubt},
 	}
 	figures := [...]struct {
 		key string
@@ -30,6 +33,9 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 		{attr.TokensCacheRead, fields.CacheRead},
 		{attr.TokensCacheWrite, fields.CacheWrite},
 		{attr.TokensReasoning, fields.Reasoning},
+		{attr.TokensAllInput, genai.Figure{Value: fields.AllInput(), Set: fields.AllInput() != fields.Input.Value}},
+		{attr.TokensAllOutput, genai.Figure{Value: fields.AllOutput(), Set: fields.AllOutput() != fields.Output.Value}},
+		{attr.ResponseKey, genai.Figure{Value: fields.ResponseKey, Set: fields.ResponseKey != 0}},
 		{attr.CallKey, genai.Figure{Value: fields.CallKey, Set: fields.CallKey != 0}},
 	}
 
@@ -59,6 +65,14 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 	if fields.FromLog {
 		attributes.PutBool(attr.FromLog, true)
 	}
+}
+
+// unless leaves out a value that a reader would assume anyway.
+func unless(value, assumed string) string {
+	if value == assumed {
+		return ""
+	}
+	return value
 }
 
 func count(present bool) int {
