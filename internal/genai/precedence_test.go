@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
+	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/genai/genaitest"
 	"github.com/spanledger/spanledger/internal/ledger"
 )
@@ -86,7 +87,7 @@ func TestAction(t *testing.T) {
 }
 
 func TestEventType(t *testing.T) {
-	assert.Equal(t, Fields{EventType: ledger.AgentAction, Action: "span"}, read(t, nil))
+	assert.Equal(t, Fields{EventType: ledger.AgentAction, Call: attr.CallNone, Action: "span"}, read(t, nil))
 	assert.Equal(t, ledger.APICall, read(t, attrs{"model": "m", "tool.name": ""}).EventType)
 	both := read(t, attrs{"model": "m", "tool.name": "t"})
 	assert.Equal(t, ledger.ToolInvocation, both.EventType)
@@ -102,7 +103,7 @@ func TestReaderForgetsEarlierSpansAndResources(t *testing.T) {
 	reader, scope := defaultIndex.NewReader(), pcommon.NewInstrumentationScope()
 	reader.SetResource(genaitest.Map(t, attrs{"user.id": "first"}))
 	reader.Read(scope, genaitest.Span(t, "", attrs{"user.id": "own", "model": "m", "input_tokens": 5}))
-	assert.Equal(t, Fields{EventType: ledger.AgentAction, Actor: "first"}, reader.Read(scope, genaitest.Span(t, "", nil)))
+	assert.Equal(t, Fields{EventType: ledger.AgentAction, Call: attr.CallNone, Actor: "first"}, reader.Read(scope, genaitest.Span(t, "", nil)))
 	reader.SetResource(pcommon.NewMap())
 	assert.Empty(t, reader.Read(scope, genaitest.Span(t, "", nil)).Actor)
 }
