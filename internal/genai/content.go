@@ -8,7 +8,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 )
 
-var contentKeys, contentPrefixes = collectContentKeys()
+var contentKeys, contentPatterns = collectContentKeys()
 
 // rawBodyParts are the members of a provider's request or reply that hold content.
 var rawBodyParts = []string{
@@ -21,41 +21,64 @@ var eventContentKeys = []string{
 	"content", "message", "body", "text", "input", "output", "arguments", "result", "tool_calls", "tool.result", "diff",
 }
 
-// agentContentKeys are too common to mean content everywhere, but do on a coding agent's span.
-var agentContentKeys = []string{"tools", "file_path"}
-
-// agentToolErrorKeys hold a failed tool's output.
-var agentToolErrorKeys = []string{"error", "error.message"}
+// toolErrorKeys hold a failed tool's output, on its span or on an event of it.
+var toolErrorKeys = []string{"error", "error.message", "error_message", "exception.message", "exception.stacktrace"}
 
 // messageEventKeys are all that a message event keeps, since its body may be flattened under any name.
 var messageEventKeys = []string{"role", "index", "id", "finish_reason", "gen_ai.system", "gen_ai.provider.name"}
 
-func collectContentKeys() (keys map[string]bool, prefixes []string) {
-	keys = map[string]bool{}
+// collectContentKeys groups the patterns by their first part, so that a key is compared with few of them.
+func collectContentKeys() (keys map[string]bool, patterns map[string][]string) {
+	keys, patterns = map[string]bool{}, map[string][]string{}
+	add := func(pattern string) {
+		if strings.Contains(pattern, "*") {
+			patterns[namespace(pattern)] = append(patterns[namespace(pattern)], pattern)
+		} else {
+			keys[pattern] = true
+		}
+	}
 	for _, d := range dialects {
 		for _, source := range slices.Concat(d.input, d.output) {
 			if source.shape == indexed {
-				prefixes = append(prefixes, source.key+".")
+				add(source.key + ".*")
 			} else {
-				keys[source.key] = true
+				add(source.key)
 			}
 		}
 		for _, pattern := range d.content {
-			if prefix, ok := strings.CutSuffix(pattern, "*"); ok {
-				prefixes = append(prefixes, prefix)
-			} else {
-				keys[pattern] = true
-			}
+			add(pattern)
 		}
 	}
-	return keys, prefixes
+	return keys, patterns
+}
+
+func namespace(key string) string {
+	start, _, _ := strings.Cut(key, ".")
+	return start
 }
 
 // IsContentKey reports whether key holds a prompt, a reply, a tool's data or a copied header in some dialect.
 func IsContentKey(key string) bool {
-	return contentKeys[key] || isRawBodyKey(key) ||
-		slices.ContainsFunc(contentPrefixes, func(prefix string) bool { return strings.HasPrefix(key, prefix) })
+	return contentKeys[key] || isRawBodyKey(key) || matchesAny(key, contentPatterns[namespace(key)])
 }
+
+func (d *dialect) isOwnContent(key string) bool {
+	isKey := func(source messageSource) bool { return source.key == key }
+	return matchesAny(key, d.ownContent) || slices.ContainsFunc(d.ownInput, isKey) || slices.ContainsFunc(d.ownOutput, isKey)
+}
+
+// ownerOf gives the dialect that has keys of its own for a span's content, or an empty one.
+func ownerOf(scope string, span ptrace.Span) *dialect {
+	for i := range dialects {
+		d := &dialects[i]
+		if len(d.ownInput)+len(d.ownContent)+len(d.toolSpans) > 0 && d.marks.match(scope, span) {
+			return d
+		}
+	}
+	return &noDialect
+}
+
+var noDialect dialect
 
 // isRawBodyKey matches LiteLLM's llm.PROVIDER.PART.
 func isRawBodyKey(key string) bool {
@@ -74,18 +97,17 @@ func RemoveContent(attributes pcommon.Map) {
 
 // RemoveSpanContent removes content from a span, its events and its links. Read the span first:
 // some dialects keep usage inside a reply.
-func RemoveSpanContent(span ptrace.Span) {
+func RemoveSpanContent(scope pcommon.InstrumentationScope, span ptrace.Span) {
 	rawBody := span.Name() == "raw_gen_ai_request"
-	agent, operation, _ := strings.Cut(span.Name(), ".")
-	fromAgent := agent == "claude_code" || agent == "codex" || agent == "gemini_cli"
-	agentTool := fromAgent && strings.HasPrefix(operation, "tool")
+	owner := ownerOf(scope.Name(), span)
+	ofTool := matchesAny(span.Name(), owner.toolSpans)
+	isContent := func(key string) bool {
+		return IsContentKey(key) || owner.isOwnContent(key) || ofTool && slices.Contains(toolErrorKeys, key)
+	}
 	span.Attributes().RemoveIf(func(key string, _ pcommon.Value) bool {
-		return IsContentKey(key) ||
-			rawBody && strings.HasPrefix(key, "llm.") && defaultIndex.keys[key] == nil ||
-			fromAgent && slices.Contains(agentContentKeys, key) ||
-			agentTool && slices.Contains(agentToolErrorKeys, key)
+		return isContent(key) || rawBody && strings.HasPrefix(key, "llm.") && defaultIndex.keys[key] == nil
 	})
-	if agentTool {
+	if ofTool {
 		span.Status().SetMessage("")
 	}
 	for _, event := range span.Events().All() {
@@ -94,7 +116,7 @@ func RemoveSpanContent(span ptrace.Span) {
 			if isMessage {
 				return !slices.Contains(messageEventKeys, key)
 			}
-			return IsContentKey(key) || slices.Contains(eventContentKeys, key)
+			return isContent(key) || slices.Contains(eventContentKeys, key)
 		})
 	}
 	for _, link := range span.Links().All() {

@@ -45,22 +45,22 @@ type RequestParameters struct {
 func Describe(resource pcommon.Map, span ptrace.Span) Details {
 	r := defaultIndex.NewReader()
 	r.SetResource(resource)
-	r.setSpan(span)
+	fields := r.Read(pcommon.NewInstrumentationScope(), span)
 	attributes := span.Attributes()
 
 	// The governance processor's results come first, since it may have run with other lists.
 	details := Details{
 		Customer: Customer{
-			Identifier: cmp.Or(textOf(attributes, attr.Customer), r.text(customer)),
+			Identifier: cmp.Or(textOf(attributes, attr.Customer), fields.Customer),
 			Email:      r.text(customerEmail),
 			Name:       r.text(customerName),
 		},
-		ThreadID:      cmp.Or(textOf(attributes, attr.Thread), r.text(thread)),
-		TraceGroupID:  r.text(traceGroup),
+		ThreadID:      cmp.Or(textOf(attributes, attr.Thread), fields.Thread),
+		TraceGroupID:  fields.TraceGroup,
 		LogType:       r.text(logType),
 		Request:       RequestParameters{Temperature: r.parameter(temperature), TopP: r.parameter(topP)},
-		ResponseModel: r.text(responseModel),
-		TotalTokens:   r.total(attributes),
+		ResponseModel: cmp.Or(textOf(attributes, attr.ResponseModel), fields.ResponseModel),
+		TotalTokens:   total(attributes, &fields.Usage),
 		Metadata:      Metadata(resource, attributes),
 	}
 	if limit, _ := r.tokens(maxTokens); limit.Set {
@@ -77,16 +77,15 @@ func (r *Reader) parameter(f field) *float64 {
 	return nil
 }
 
-func (r *Reader) total(attributes pcommon.Map) int64 {
-	if total, _ := r.tokens(totalTokens); total.Set {
-		return total.Value
+func total(attributes pcommon.Map, usage *Usage) int64 {
+	if usage.Total.Set {
+		return usage.Total.Value
 	}
-	count := func(result string, f field) int64 {
+	count := func(result string, read Figure) int64 {
 		if value, ok := attributes.Get(result); ok {
 			return value.Int()
 		}
-		figure, _ := r.tokens(f)
-		return figure.Value
+		return read.Value
 	}
-	return count(attr.TokensInput, inputTokens) + count(attr.TokensOutput, outputTokens)
+	return count(attr.TokensInput, usage.Input) + count(attr.TokensOutput, usage.Output)
 }

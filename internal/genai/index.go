@@ -12,6 +12,8 @@ type Index struct {
 	// name is the entry of the span's name, which is not an attribute.
 	name  *indexedKey
 	lists [fieldCount][]candidate
+	// closed marks the fields that take nothing but the keys that the settings give.
+	closed [fieldCount]bool
 }
 
 // indexedKey is one attribute key, with its places in the lists.
@@ -41,7 +43,7 @@ var defaultIndex = NewIndex(Precedence{})
 
 // NewIndex arranges the table. The lists must have passed Validate.
 func NewIndex(precedence Precedence) *Index {
-	index := &Index{keys: map[string]*indexedKey{spanName: {}}}
+	index := &Index{keys: map[string]*indexedKey{spanName: {}}, closed: precedence.closed()}
 	for f, entries := range precedence.lists() {
 		for _, entry := range entries {
 			index.add(f, entry)

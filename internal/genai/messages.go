@@ -33,6 +33,8 @@ func messagesOf(span ptrace.Span) (input, output []Message) {
 	var c conversation
 	c.readAttributes(span.Attributes())
 	c.readEvents(span.Events())
+	owner := ownerOf("", span)
+	c.readSources(span.Attributes(), owner.ownInput, owner.ownOutput)
 	if len(c.output) == 0 {
 		c.output = c.transcriptEnd
 	}
@@ -45,19 +47,23 @@ func messagesOf(span ptrace.Span) (input, output []Message) {
 
 func (c *conversation) readAttributes(attributes pcommon.Map) {
 	for _, d := range dialects {
-		for _, source := range d.input {
-			c.readInput(attributes, source)
-		}
-		for _, source := range d.output {
-			if len(c.output) == 0 {
-				c.output = source.read(attributes, roleAssistant)
-			}
-		}
+		c.readSources(attributes, d.input, d.output)
 	}
 	// Vercel's SDK reports a reply's text and its tool calls under two keys.
 	if textOf(attributes, "ai.response.text") != "" && len(c.output) == 1 {
 		for _, calls := range parseMessages(textOf(attributes, "ai.response.toolCalls"), roleAssistant) {
 			c.output[0].Content = joinLines(c.output[0].Content, calls.Content)
+		}
+	}
+}
+
+func (c *conversation) readSources(attributes pcommon.Map, input, output []messageSource) {
+	for _, source := range input {
+		c.readInput(attributes, source)
+	}
+	for _, source := range output {
+		if len(c.output) == 0 {
+			c.output = source.read(attributes, roleAssistant)
 		}
 	}
 }

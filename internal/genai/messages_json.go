@@ -48,7 +48,8 @@ func findMessages(value gjson.Result, defaultRole string, depth int) (messages [
 	if message, ok := asMessage(value, defaultRole); ok {
 		return []Message{message}
 	}
-	envelope := first(value, "messages", "contents", "choices", "candidates", "generations", "message", "content", "prompt", "value")
+	envelope := first(value,
+		"messages", "contents", "items", "choices", "candidates", "generations", "message", "content", "prompt", "value")
 	messages = findMessages(envelope, defaultRole, depth+1)
 	if prompt := value.Get("prompt"); len(messages) == 0 && prompt.Type == gjson.String && isOnlyPrompt(value) {
 		messages = []Message{{Role: defaultRole, Content: prompt.Str}}
@@ -105,10 +106,10 @@ func renderParts(value gjson.Result, depth int) string {
 }
 
 func renderPart(part gjson.Result, depth int) string {
-	if call := first(part, "function", "function_call", "functionCall", "toolUse"); call.IsObject() {
+	if call := first(part, "function", "function_call", "functionCall", "toolUse", "toolRequest"); call.IsObject() {
 		return renderToolCall(call)
 	}
-	if result := first(part, "function_response", "functionResponse", "toolResult"); result.IsObject() {
+	if result := first(part, "function_response", "functionResponse", "toolResult", "toolResponse"); result.IsObject() {
 		return renderToolResult(result, depth)
 	}
 	partType := strings.ReplaceAll(part.Get("type").Str, "-", "_")

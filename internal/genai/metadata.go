@@ -24,9 +24,30 @@ func collectCarriers() (keys []string) {
 	return keys
 }
 
+// shownKeys are those whose values are shown as a span's fields, and so not as its metadata.
+var shownKeys = collectShownKeys()
+
+func collectShownKeys() map[string]bool {
+	keys := map[string]bool{}
+	for _, d := range append([]dialect{{keys: vendorLists}}, dialects...) {
+		for f, entries := range d.keys {
+			for _, entry := range entries {
+				if key, _, _ := strings.Cut(entry, pathMark); f < firstUnshown && !d.staysMetadata {
+					keys[key] = true
+				}
+			}
+		}
+		for _, k := range d.kinds {
+			keys[k.key] = true
+		}
+	}
+	delete(keys, spanName)
+	return keys
+}
+
 // IsMetadataKey reports whether key is one that Spanledger does not recognise, and so is metadata under its own name.
 func IsMetadataKey(key string) bool {
-	return defaultIndex.keys[key] == nil && key != "service.name" && key != attr.ProjectSlug &&
+	return !shownKeys[key] && key != "service.name" && key != attr.ProjectSlug &&
 		!attr.Reserved(key) && !IsMetadataCarrier(key) && !IsContentKey(key)
 }
 

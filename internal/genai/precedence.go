@@ -67,18 +67,23 @@ func (p Precedence) Validate() error {
 	return errors.Join(errs...)
 }
 
-// lists gives the full precedence list of every field.
-func (p Precedence) lists() keyLists {
-	lists := maps.Clone(vendorLists)
-	var closed [fieldCount]bool
+func (p Precedence) closed() (closed [fieldCount]bool) {
 	for _, list := range p.own() {
-		if list.keys != nil {
-			lists[list.field] = list.keys
-			closed[list.field] = p.Exclusive
-		}
+		closed[list.field] = list.keys != nil && p.Exclusive
 	}
 	closed[model] = closed[target]
 	closed[inputCost], closed[outputCost] = closed[cost], closed[cost]
+	return closed
+}
+
+// lists gives the full precedence list of every field.
+func (p Precedence) lists() keyLists {
+	lists, closed := maps.Clone(vendorLists), p.closed()
+	for _, list := range p.own() {
+		if list.keys != nil {
+			lists[list.field] = list.keys
+		}
+	}
 
 	for _, d := range dialects {
 		for f, keys := range d.keys {

@@ -3,7 +3,9 @@ package genai
 import (
 	"math"
 	"math/bits"
+	"strings"
 
+	"github.com/tidwall/gjson"
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
@@ -17,7 +19,11 @@ const nameSlot = 0
 type Reader struct {
 	index          *Index
 	resource, span layer
-	name           string
+	// current is the span being read, and scope the name of its instrumentation scope.
+	current ptrace.Span
+	scope   string
+	// tally is the span's, and other that of the usage object being merged into it.
+	tally, other tally
 }
 
 // layer holds the table's keys that a resource or a span has. A slot is stale unless ranks says otherwise.
@@ -45,10 +51,10 @@ func (r *Reader) SetResource(attributes pcommon.Map) {
 	r.resource.load(r.index, attributes)
 }
 
-func (r *Reader) setSpan(span ptrace.Span) {
+func (r *Reader) setSpan(scope string, span ptrace.Span) {
 	r.span.load(r.index, span.Attributes())
 	r.span.mark(r.index.name)
-	r.name = span.Name()
+	r.scope, r.current = scope, span
 }
 
 func (l *layer) load(index *Index, attributes pcommon.Map) {
@@ -78,18 +84,23 @@ func (r *Reader) present(f field) uint64 {
 	return r.span.ranks[f] | r.resource.ranks[f]
 }
 
-// best reads the first of the given ranks.
-func (r *Reader) best(f field, ranks uint64) (*candidate, scalar) {
+// valueAt gives the attribute at the first of the given ranks. The span's name has none.
+func (r *Reader) valueAt(f field, ranks uint64) (*candidate, pcommon.Value) {
 	rank := bits.TrailingZeros64(ranks)
 	entry := &r.index.lists[f][rank]
-	switch {
-	case entry.slot == nameSlot:
-		return entry, scalar{text: r.name}
-	case r.span.ranks[f]&(1<<rank) != 0:
-		return entry, scalarAt(r.span.values[entry.slot], entry.path)
-	default:
-		return entry, scalarAt(r.resource.values[entry.slot], entry.path)
+	if r.span.ranks[f]&(1<<rank) != 0 {
+		return entry, r.span.values[entry.slot]
 	}
+	return entry, r.resource.values[entry.slot]
+}
+
+// best reads the first of the given ranks.
+func (r *Reader) best(f field, ranks uint64) (*candidate, scalar) {
+	entry, value := r.valueAt(f, ranks)
+	if entry.slot == nameSlot {
+		return entry, scalar{text: r.current.Name()}
+	}
+	return entry, scalarAt(value, entry.path)
 }
 
 func (r *Reader) text(f field) string {
@@ -129,15 +140,27 @@ func (r *Reader) nanos(f field) Figure {
 	return Figure{Value: int64(math.Round(dollars * ledger.NanosPerDollar)), Set: entry != nil}
 }
 
-func (r *Reader) role() role {
-	for ranks := r.present(spanKind); ranks != 0; ranks &= ranks - 1 {
-		entry, value := r.best(spanKind, ranks)
-		if entry.anyRole != noRole {
-			return entry.anyRole
-		}
-		if found := entry.roles[value.text]; found != noRole {
-			return found
+// object reads the first of the given ranks as JSON.
+func (r *Reader) object(f field, ranks uint64) gjson.Result {
+	entry, value := r.valueAt(f, ranks)
+	document := asJSON(documentOf(value))
+	switch {
+	case entry.path != "":
+		return gjson.Get(document, entry.path)
+	case strings.HasPrefix(document, "{"):
+		return gjson.Parse(document)
+	default:
+		return gjson.Result{}
+	}
+}
+
+// flag reports whether any of the field's keys holds true, as a boolean or as text.
+func (r *Reader) flag(f field) bool {
+	for ranks := r.present(f); ranks != 0; ranks &= ranks - 1 {
+		entry, value := r.valueAt(f, ranks)
+		if entry.path == "" && strings.EqualFold(value.AsString(), "true") || entry.path != "" && r.object(f, ranks).Bool() {
+			return true
 		}
 	}
-	return noRole
+	return false
 }

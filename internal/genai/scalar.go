@@ -54,13 +54,28 @@ func documentOf(value pcommon.Value) string {
 	return value.AsString()
 }
 
-func member(document, path string) scalar {
+// asJSON converts a dict as Python prints it.
+func asJSON(document string) string {
 	if strings.HasPrefix(document, "{'") {
-		// A dict as Python prints it.
-		document = strings.ReplaceAll(document, "'", `"`)
+		return strings.ReplaceAll(document, "'", `"`)
 	}
-	if path == sumPath {
+	return document
+}
+
+func unquote(text string) string {
+	if strings.HasPrefix(text, `"`) {
+		return gjson.Parse(text).Str
+	}
+	return text
+}
+
+func member(document, path string) scalar {
+	document = asJSON(document)
+	switch path {
+	case sumPath:
 		return sumOfMembers(document)
+	case unquotePath:
+		return scalar{text: unquote(document)}
 	}
 	switch found := gjson.Get(document, path); found.Type {
 	case gjson.String:

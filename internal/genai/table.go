@@ -14,12 +14,14 @@ var vendorLists = keyLists{
 
 // dialects is the table, in order of precedence. An entry has only the keys that no earlier one has.
 var dialects = []dialect{
-	respan, semconv, olderSemconv, openLLMetry, openInference, vercel, langfuse, langfuseOpenAIUsage, langSmith,
+	respan, semconv, olderSemconv, openLLMetry, openInference, vercel, langfuse, langSmith,
 	pydanticAI, liteLLM, openRouter, googleADK, strands, langWatch, claudeCode, codex, geminiCLI,
+	qwenCode, copilot, opencode, anthropicSDK, openLIT, mlflow,
+	genkit, voltAgent, mastra, springAI, crewAI, anyAgent, kagent, liveKit, pipecat, nestedMetadata,
 }
 
 // notProviders are frameworks that put their own name where the provider's belongs.
-var notProviders = []string{"strands-agents", "gcp.vertex.agent", "langchain", "Langchain"}
+var notProviders = []string{"strands-agents", "gcp.vertex.agent", "langchain", "Langchain", "spring_ai", "crewai"}
 
 // providerEndings name an API of a provider, as in the Vercel AI SDK's "openai.chat".
 var providerEndings = []string{"chat", "responses", "completion", "messages", "embedding", "embeddings", "image", "generative-ai"}

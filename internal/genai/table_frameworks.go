@@ -19,10 +19,9 @@ var vercel = dialect{
 		outputTokens:    {"ai.usage.outputTokens", "ai.usage.completionTokens"},
 		totalTokens:     {"ai.usage.totalTokens"},
 		reasoningTokens: {"ai.usage.outputTokenDetails.reasoningTokens", "ai.usage.reasoningTokens"},
-		uncachedTokens:  {"ai.usage.inputTokenDetails.noCacheTokens", vercelMetadata + "anthropic.usage.input_tokens"},
+		uncachedTokens:  {"ai.usage.inputTokenDetails.noCacheTokens"},
 		cacheReadTokens: {
 			"ai.usage.inputTokenDetails.cacheReadTokens", "ai.usage.cachedInputTokens",
-			vercelMetadata + "anthropic.usage.cache_read_input_tokens",
 			vercelMetadata + "anthropic.cacheReadInputTokens",
 			vercelMetadata + "bedrock.usage.cacheReadInputTokens",
 			vercelMetadata + "openai.cachedPromptTokens",
@@ -32,6 +31,9 @@ var vercel = dialect{
 			vercelMetadata + "anthropic.cacheCreationInputTokens",
 			vercelMetadata + "bedrock.usage.cacheWriteInputTokens",
 		},
+		usageObject: {vercelMetadata + "anthropic.usage", vercelMetadata + "google.usageMetadata", vercelMetadata + "vertex.usageMetadata"},
+		responseID:  {"ai.response.id", vercelMetadata + "openai.responseId"},
+		serviceTier: {vercelMetadata + "openai.serviceTier"},
 		temperature: {"ai.settings.temperature"},
 		topP:        {"ai.settings.topP"},
 		maxTokens:   {"ai.settings.maxOutputTokens", "ai.settings.maxTokens"},
@@ -58,62 +60,48 @@ var vercel = dialect{
 	},
 }
 
-const langfuseUsage = "langfuse.observation.usage_details#"
-
 var langfuse = dialect{
 	keys: keyLists{
-		actor:        {"langfuse.user.id"},
-		thread:       {"langfuse.session.id"},
-		model:        {"langfuse.observation.model.name"},
-		cost:         {"langfuse.observation.cost_details#total", "langfuse.observation.cost_details#" + sumPath},
-		inputTokens:  {langfuseUsage + "input", langfuseUsage + "input_tokens"},
-		outputTokens: {langfuseUsage + "output", langfuseUsage + "output_tokens"},
-		totalTokens:  {langfuseUsage + "total"},
-		cacheReadTokens: {
-			langfuseUsage + "input_cached_tokens", langfuseUsage + "cache_read_input_tokens", langfuseUsage + "input_cache_read",
-		},
-		cacheWriteTokens: {langfuseUsage + "input_cache_creation", langfuseUsage + "cache_creation_input_tokens"},
-		reasoningTokens:  {langfuseUsage + "output_reasoning_tokens", langfuseUsage + "output_reasoning"},
-		temperature:      {"langfuse.observation.model.parameters#temperature"},
-		topP:             {"langfuse.observation.model.parameters#top_p"},
-		maxTokens:        {"langfuse.observation.model.parameters#max_tokens"},
+		actor:         {"langfuse.user.id"},
+		thread:        {"langfuse.session.id"},
+		model:         {"langfuse.observation.model.name"},
+		cost:          {"langfuse.observation.cost_details#total", "langfuse.observation.cost_details#" + sumPath},
+		bucketObject:  {"langfuse.observation.usage_details"},
+		replyObject:   {"langfuse.observation.output"},
+		responseID:    {"langfuse.observation.metadata.response_id", "langfuse.observation.metadata#response_id"},
+		serviceTier:   {"langfuse.observation.metadata.service_tier"},
+		requestedTier: {"langfuse.observation.model.parameters#service_tier"},
+		cacheHit:      {"langfuse.observation.metadata.cache_hit", "langfuse.observation.metadata#cache_hit"},
+		temperature:   {"langfuse.observation.model.parameters#temperature"},
+		topP:          {"langfuse.observation.model.parameters#top_p"},
+		maxTokens:     {"langfuse.observation.model.parameters#max_tokens"},
 	},
-	apart: []field{cacheReadTokens, cacheWriteTokens, reasoningTokens},
 	kinds: []kind{
 		{"langfuse.observation.type", wrapper, []string{"agent", "chain", "span"}},
 		{"langfuse.observation.type", namedTool, []string{"tool"}},
+		{"langfuse.observation.type", modelHint, []string{"generation", "embedding"}},
 	},
 	input:  []messageSource{{key: "langfuse.observation.input"}, {key: "langfuse.trace.input"}},
 	output: []messageSource{{key: "langfuse.observation.output"}, {key: "langfuse.trace.output"}},
-}
-
-// langfuseOpenAIUsage is OpenAI's usage object, passed to Langfuse as it came. Its counts overlap.
-var langfuseOpenAIUsage = dialect{
-	keys: keyLists{
-		inputTokens:     {langfuseUsage + "prompt_tokens"},
-		outputTokens:    {langfuseUsage + "completion_tokens"},
-		totalTokens:     {langfuseUsage + "total_tokens"},
-		cacheReadTokens: {langfuseUsage + "prompt_tokens_details.cached_tokens", langfuseUsage + "input_tokens_details.cached_tokens"},
-		reasoningTokens: {
-			langfuseUsage + "completion_tokens_details.reasoning_tokens", langfuseUsage + "output_tokens_details.reasoning_tokens",
-		},
-	},
+	// Its OpenAI wrapper copies these from a reply of the Responses API.
+	content: []string{"langfuse.observation.metadata.instructions", "langfuse.observation.metadata.tools"},
 }
 
 // langSmith leaves out langsmith.trace.session_id, which names a LangSmith project and not a conversation.
 var langSmith = dialect{
 	keys: keyLists{
-		actor:            {"langsmith.metadata.user_id"},
-		thread:           {"langsmith.metadata.session_id", "langsmith.metadata.thread_id", "langsmith.metadata.conversation_id"},
-		provider:         {"langsmith.metadata.ls_provider"},
-		model:            {"langsmith.metadata.ls_model_name"},
-		cacheReadTokens:  {"gen_ai.usage.input_token_details#cache_read"},
-		cacheWriteTokens: {"gen_ai.usage.input_token_details#cache_creation"},
-		reasoningTokens:  {"gen_ai.usage.output_token_details#reasoning"},
+		actor:               {"langsmith.metadata.user_id"},
+		thread:              {"langsmith.metadata.session_id", "langsmith.metadata.thread_id", "langsmith.metadata.conversation_id"},
+		provider:            {"langsmith.metadata.ls_provider"},
+		model:               {"langsmith.metadata.ls_model_name"},
+		inputDetailsObject:  {"gen_ai.usage.input_token_details"},
+		outputDetailsObject: {"gen_ai.usage.output_token_details"},
 	},
 	kinds: []kind{
 		{"langsmith.span.kind", wrapper, []string{"chain"}},
 		{"langsmith.span.kind", namedTool, []string{"tool"}},
+		// It gives a prompt template the operation chat, and a retriever embeddings.
+		{"langsmith.span.kind", noCall, []string{"prompt", "parser", "retriever"}},
 	},
 }
 
@@ -134,6 +122,11 @@ var pydanticAI = dialect{
 		reasoningTokens: {
 			"gen_ai.usage.details.reasoning_tokens", "gen_ai.usage.details.thinking_tokens", "gen_ai.usage.details.thoughts_tokens",
 		},
+		inputAudioTokens:     {"gen_ai.usage.details.input_audio_tokens"},
+		cacheReadAudioTokens: {"gen_ai.usage.details.cache_audio_read_tokens"},
+		outputAudioTokens:    {"gen_ai.usage.details.output_audio_tokens"},
+		webSearches:          {"gen_ai.usage.details.web_search_requests"},
+		replyObject:          {"response_data"},
 	},
 	kinds: []kind{
 		{spanName, wrapper, []string{"agent run"}},
@@ -155,11 +148,14 @@ var pydanticAI = dialect{
 // liteLLM also copies the provider's request and reply to llm.PROVIDER.*: see isRawBodyKey.
 var liteLLM = dialect{
 	keys: keyLists{
-		actor:      {"metadata.user_api_key_end_user_id", "metadata.user_api_key_user_email", "metadata.user_api_key_user_id"},
-		cost:       {"gen_ai.cost.total_cost"},
-		inputCost:  {"gen_ai.cost.input_cost"},
-		outputCost: {"gen_ai.cost.output_cost"},
+		actor:       {"metadata.user_api_key_end_user_id", "metadata.user_api_key_user_email", "metadata.user_api_key_user_id"},
+		cost:        {"gen_ai.cost.total_cost"},
+		inputCost:   {"gen_ai.cost.input_cost"},
+		outputCost:  {"gen_ai.cost.output_cost"},
+		usageObject: {"hidden_params#usage_object"},
+		cacheHit:    {"litellm.cache_hit", "cache_hit", "hidden_params#cache_hit"},
 	},
+	kinds:   []kind{{spanName, mentionHint, []string{"Received Proxy Server Request", "raw_gen_ai_request"}}},
 	content: []string{"metadata.requester_custom_headers", "metadata.headers", "metadata.prompt_management_metadata", "hidden_params"},
 }
 
@@ -178,14 +174,14 @@ var openRouter = dialect{
 
 var googleADK = dialect{
 	keys: keyLists{
-		thread:          {"gcp.vertex.agent.session_id"},
-		inputTokens:     {"gcp.vertex.agent.llm_response#usage_metadata.prompt_token_count"},
-		outputTokens:    {"gcp.vertex.agent.llm_response#usage_metadata.candidates_token_count"},
-		totalTokens:     {"gcp.vertex.agent.llm_response#usage_metadata.total_token_count"},
-		cacheReadTokens: {"gcp.vertex.agent.llm_response#usage_metadata.cached_content_token_count"},
-		reasoningTokens: {"gcp.vertex.agent.llm_response#usage_metadata.thoughts_token_count"},
+		thread:      {"gcp.vertex.agent.session_id"},
+		replyObject: {"gcp.vertex.agent.llm_response"},
 	},
-	kinds: []kind{{spanName, wrapper, []string{"call_llm", "invocation"}}},
+	kinds: []kind{
+		{spanName, wrapper, []string{"invocation"}},
+		{spanName, wrappingCall, []string{"call_llm"}},
+		{spanName, mentionHint, []string{"execute_tool (merged)"}},
+	},
 	input: []messageSource{
 		{key: "gcp.vertex.agent.llm_request"},
 		{key: "gcp.vertex.agent.tool_call_args", shape: verbatim, role: roleTool},
@@ -200,17 +196,32 @@ var googleADK = dialect{
 var strands = dialect{
 	keys:  keyLists{cacheWriteTokens: {"gen_ai.usage.cache_write_input_tokens"}},
 	kinds: []kind{{spanName, wrapper, []string{"execute_event_loop_cycle", "execute_agent_loop_cycle"}}},
+	marks: marks{
+		scopes: []string{"strands"},
+		keys:   []string{"gen_ai.event.start_time", "gen_ai.system=strands-agents", "gen_ai.provider.name=strands-agents"},
+	},
 	input: []messageSource{{key: "system_prompt", shape: instructions}},
 }
 
 // langWatch is what LangWatch's SDKs send beside the keys of its precedence lists.
 var langWatch = dialect{
-	keys: keyLists{thread: {"langwatch.thread.id"}, customer: {"langwatch.customer.id"}},
+	keys: keyLists{
+		thread:      {"langwatch.thread.id"},
+		customer:    {"langwatch.customer.id"},
+		cost:        {"langwatch.metrics#value.cost", "langwatch.metrics#cost"},
+		usageObject: {"langwatch.metrics"},
+		replyObject: {"langwatch.output"},
+	},
 	kinds: []kind{
 		{"langwatch.span.type", wrapper, []string{"agent", "chain", "workflow"}},
 		{"langwatch.span.type", namedTool, []string{"tool"}},
+		{"langwatch.span.type", modelHint, []string{"llm"}},
 	},
-	input:   []messageSource{{key: "langwatch.input"}},
-	output:  []messageSource{{key: "langwatch.output"}},
-	content: []string{"langwatch.rag.contexts", "langwatch.contexts", "langwatch.instructions", "langwatch.prompt.variables"},
+	input:  []messageSource{{key: "langwatch.input"}},
+	output: []messageSource{{key: "langwatch.output"}},
+	content: []string{
+		"langwatch.rag.contexts", "langwatch.rag_contexts", "langwatch.contexts", "langwatch.instructions", "langwatch.prompt.variables",
+		// These hold a request's tool definitions.
+		"langwatch.params", "langwatch.langchain.run.extra_params*",
+	},
 }

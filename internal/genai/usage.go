@@ -3,9 +3,6 @@ package genai
 import (
 	"strings"
 
-	"go.opentelemetry.io/collector/pdata/pcommon"
-	"go.opentelemetry.io/collector/pdata/ptrace"
-
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
@@ -17,60 +14,90 @@ type Usage struct {
 	CacheRead  Figure
 	CacheWrite Figure
 	Reasoning  Figure
+	Total      Figure
+	Billing
 
-	cacheApart     bool
-	reasoningApart bool
+	// These are the tokens that the counts as reported leave out.
+	moreInput, moreOutput int64
+	// unread is set where the total has tokens that are in neither whole.
+	unread bool
 }
 
 // HasTokens reports whether the span used any tokens.
 func (u *Usage) HasTokens() bool {
-	return u.Input.Value|u.Output.Value|u.CacheRead.Value|u.CacheWrite.Value != 0
+	return u.AllInput()|u.AllOutput() != 0
 }
 
 // AllInput is the input count with cached tokens, whether or not the sender included them.
 func (u *Usage) AllInput() int64 {
-	if u.cacheApart {
-		return u.Input.Value + u.cached()
-	}
-	return u.Input.Value
+	return u.Input.Value + u.moreInput
 }
 
 // AllOutput is the output count with reasoning tokens, whether or not the sender included them.
 func (u *Usage) AllOutput() int64 {
-	if u.reasoningApart {
-		return u.Output.Value + u.Reasoning.Value
-	}
-	return u.Output.Value
+	return u.Output.Value + u.moreOutput
 }
 
-func (u *Usage) cached() int64 {
-	return u.CacheRead.Value + u.CacheWrite.Value
+// startTally reads the span's counts, from its attributes and then from the usage objects in them.
+func (r *Reader) startTally() {
+	t := &r.tally
+	*t = tally{serviceTier: r.text(serviceTier)}
+	for f := range countFields {
+		if r.present(f) == 0 {
+			continue
+		}
+		if count, entry := r.tokens(f); count.Set {
+			t.put(usageName{f, entry.apart}, count.Value)
+		}
+	}
+	for _, f := range [...]field{bucketObject, usageObject, inputDetailsObject, outputDetailsObject} {
+		for ranks := r.present(f); ranks != 0; ranks &= ranks - 1 {
+			object := r.object(f, ranks)
+			r.other = tally{}
+			switch f {
+			case inputDetailsObject:
+				r.other.readDetails(object, inputDetails, 0)
+			case outputDetailsObject:
+				r.other.readDetails(object, outputDetails, 0)
+			default:
+				r.other.readObject(object, f == bucketObject, 0)
+			}
+			t.merge(&r.other, &r.index.closed)
+		}
+	}
 }
 
-func (r *Reader) usage(scope pcommon.InstrumentationScope, span ptrace.Span, fields *Fields) Usage {
-	u := Usage{CostNanos: r.cost()}
-	var read, write, reasoning *candidate
-	u.Input, _ = r.tokens(inputTokens)
-	u.Output, _ = r.tokens(outputTokens)
-	u.CacheRead, read = r.tokens(cacheReadTokens)
-	u.CacheWrite, write = r.tokens(cacheWriteTokens)
-	u.Reasoning, reasoning = r.tokens(reasoningTokens)
-	if u.cached() == 0 && u.Reasoning.Value == 0 {
-		return u
+// usage settles the tally.
+func (r *Reader) usage(fields *Fields) Usage {
+	t := &r.tally
+	u := Usage{
+		CostNanos: r.cost(), Input: t.counts[inputTokens], Output: t.counts[outputTokens], Total: t.counts[totalTokens],
+		CacheRead: t.counts[cacheReadTokens], CacheWrite: t.counts[cacheWriteTokens], Reasoning: t.counts[reasoningTokens],
 	}
-
-	// A part that is larger than its whole, or that the total has on top of both wholes, was counted apart.
-	total, _ := r.tokens(totalTokens)
-	surplus := total.Value - u.Input.Value - u.Output.Value
-	both := u.cached() + u.Reasoning.Value
-	if cached := u.cached(); cached > 0 {
-		uncached, _ := r.tokens(uncachedTokens)
-		u.cacheApart = cached > u.Input.Value || surplus == cached || surplus == both || uncached.Set && uncached == u.Input ||
-			read != nil && read.apart || write != nil && write.apart ||
-			passesOnAnthropicCounts(scope, span, fields)
+	if writes := t.cacheWrites(); writes > 0 {
+		u.CacheWrite = Figure{Value: min(writes, ledger.MaxTokens), Set: true}
 	}
-	if count := u.Reasoning.Value; count > 0 {
-		u.reasoningApart = reasoning.apart || count > u.Output.Value || surplus == both || surplus == count && !u.cacheApart
+	h := r.habits(fields)
+	input, output := t.wholes(h)
+	if rest := u.Total.Value - input - output; rest > 0 {
+		switch {
+		case h.thinksApart && input > 0 && u.Reasoning.Value == 0:
+			u.Reasoning = Figure{Value: rest, Set: true}
+			output += rest
+		case h.thinksApart && input > 0 && u.Output.Value == 0:
+			// Langfuse took the thinking out of an output count that never had it, and stopped at zero.
+			output += rest
+		case output == 0 && strings.Contains(fields.Model, "embed"):
+			input += rest
+		case u.Input.Set && !u.Output.Set && !countsCacheApart(fields.Model):
+			output += rest
+		default:
+			u.unread = true
+		}
+	}
+	u.moreInput, u.moreOutput = min(input, ledger.MaxTokens)-u.Input.Value, min(output, ledger.MaxTokens)-u.Output.Value
+	if !u.CostNanos.Set && u.HasTokens() {
+		u.Billing = r.billing(&u, fields.Model)
 	}
 	return u
 }
@@ -84,29 +111,4 @@ func (r *Reader) cost() Figure {
 		return Figure{Value: sum, Set: input.Set || output.Set}
 	}
 	return Figure{}
-}
-
-// passesOnAnthropicCounts knows the emitters that use keys whose input count should include cached tokens,
-// and fill them with the raw counts of Anthropic or Bedrock, which do not.
-func passesOnAnthropicCounts(scope pcommon.InstrumentationScope, span ptrace.Span, fields *Fields) bool {
-	switch {
-	case scope.Name() == "openinference.instrumentation.claude_agent_sdk":
-		return true
-	case !strings.Contains(fields.Model, "claude") && !strings.Contains(fields.Model, "amazon."):
-		return false
-	case strings.HasPrefix(scope.Name(), "strands") || textOf(span.Attributes(), "gen_ai.system") == "strands-agents" ||
-		textOf(span.Attributes(), "gen_ai.provider.name") == "strands-agents":
-		return true
-	default:
-		// Vercel's SDK before version 6. Version 4 sends no user agent, and alone has this member.
-		return strings.HasPrefix(textOf(span.Attributes(), "ai.request.headers.user-agent"), "ai/5.") ||
-			member(textOf(span.Attributes(), "ai.response.providerMetadata"), "anthropic.cacheReadInputTokens").text != ""
-	}
-}
-
-func textOf(attributes pcommon.Map, key string) string {
-	if value, ok := attributes.Get(key); ok {
-		return documentOf(value)
-	}
-	return ""
 }

@@ -1,11 +1,13 @@
 package governanceprocessor
 
 import (
+	"cmp"
 	"context"
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/genai"
 	"github.com/spanledger/spanledger/internal/pricing"
 )
@@ -44,10 +46,12 @@ func (g *governor) governScope(reader *genai.Reader, scope ptrace.ScopeSpans) (d
 	for _, span := range scope.Spans().All() {
 		fields := reader.Read(scope.Scope(), span)
 		if fields.DropContent {
-			genai.RemoveSpanContent(span)
+			genai.RemoveSpanContent(scope.Scope(), span)
 			dropped = true
 		}
-		writeResults(span.Attributes(), &fields, g.estimate(&fields, span))
+		estimate, doubt := g.price(&fields, span)
+		fields.Doubt = cmp.Or(doubt, fields.Doubt)
+		writeResults(span.Attributes(), &fields, estimate)
 	}
 	if dropped {
 		genai.RemoveContent(scope.Scope().Attributes())
@@ -55,24 +59,41 @@ func (g *governor) governScope(reader *genai.Reader, scope ptrace.ScopeSpans) (d
 	return dropped
 }
 
-func (g *governor) estimate(fields *genai.Fields, span ptrace.Span) genai.Figure {
-	if fields.CostNanos.Set || !fields.HasTokens() {
-		return genai.Figure{}
+// price estimates the cost of a span that reports none, and says what the price list shows to be doubtful.
+func (g *governor) price(fields *genai.Fields, span ptrace.Span) (estimate genai.Figure, doubt string) {
+	if fields.CostNanos.Value > 0 || !fields.HasTokens() {
+		return estimate, ""
 	}
 	model := g.prices.Find(pricing.Call{Provider: fields.Provider, Model: fields.Model, ResponseModel: fields.ResponseModel})
 	if model == nil {
-		return genai.Figure{}
+		return estimate, ""
 	}
 	seconds := int64(span.StartTimestamp() / 1e9)
 	if span.StartTimestamp() == 0 {
 		seconds = time.Now().Unix()
 	}
-	nanos, ok := model.Estimate(pricing.Tokens{
-		Input:      fields.AllInput(),
-		Output:     fields.AllOutput(),
-		CacheRead:  fields.CacheRead.Value,
-		CacheWrite: fields.CacheWrite.Value,
-		Reasoning:  fields.Reasoning.Value,
-	}, seconds)
-	return genai.Figure{Value: nanos, Set: ok}
+	if fields.CostNanos.Set {
+		if !fields.CacheHit && model.Charges(seconds) {
+			doubt = attr.DoubtZeroCost
+		}
+		return estimate, doubt
+	}
+	tokens := tokensOf(&fields.Usage)
+	estimate.Value, estimate.Set = model.Estimate(tokens, seconds)
+	if fields.Doubt == "" && (fields.Incomplete && model.Charges(seconds) || model.Approximate(tokens, seconds)) {
+		doubt = attr.DoubtUnpricedUsage
+	}
+	return estimate, doubt
+}
+
+func tokensOf(u *genai.Usage) pricing.Tokens {
+	return pricing.Tokens{
+		Input: u.AllInput(), Output: u.AllOutput(),
+		CacheRead: u.CacheRead.Value, CacheWrite: u.CacheWrite.Value, CacheWrite1h: u.CacheWrite1h,
+		InputAudio: u.InputAudio, InputImage: u.InputImage, InputVideo: u.InputVideo,
+		CacheReadAudio: u.CacheReadAudio, CacheReadImage: u.CacheReadImage,
+		Reasoning: u.Reasoning.Value, Citation: u.Citation,
+		OutputAudio: u.OutputAudio, OutputImage: u.OutputImage, OutputVideo: u.OutputVideo,
+		WebSearches: u.WebSearches, FileSearches: u.FileSearches, ServiceTier: u.ServiceTier,
+	}
 }

@@ -49,6 +49,7 @@ func TestWritesOnlyWhatResolved(t *testing.T) {
 	assert.Equal(t, attrs{
 		attr.EventType: "api.call", attr.Action: "chat.completion", attr.Target: "gpt-4o", attr.Actor: "dev@example.com",
 		attr.CostNanos: int64(0), attr.TokensInput: int64(100), attr.TokensOutput: int64(0),
+		attr.Doubt: attr.DoubtZeroCost,
 	}, governOne(t, &Config{}, attrs{
 		"model": "gpt-4o", "user.email": "dev@example.com", "gen_ai.usage.cost_usd": 0.0, "input_tokens": 100, "output_tokens": 0,
 	}), "a reported zero is a cost, so there is no estimate")
