@@ -51,6 +51,9 @@ var voltAgent = dialect{
 	},
 }
 
+// voltAgentSteps tells an agent's own generation from the single requests that it makes on the side.
+var voltAgentSteps = marks{keys: []string{"llm.attempt", "llm.max_retries"}}
+
 var mastra = dialect{
 	keys: keyLists{
 		cacheReadTokens:    {"gen_ai.usage.cached_input_tokens"},
