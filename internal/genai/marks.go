@@ -31,6 +31,10 @@ func (r *Reader) sentBy(d *dialect) bool {
 	return d.marks.match(r.scope, r.current)
 }
 
+func (r *Reader) sentByAny(senders []*marks) bool {
+	return slices.ContainsFunc(senders, func(m *marks) bool { return m.match(r.scope, r.current) })
+}
+
 // matches compares text with a pattern that has at most one *.
 func matches(text, pattern string) bool {
 	start, end, wild := strings.Cut(pattern, "*")

@@ -37,8 +37,8 @@ var liveKit = dialect{
 var pipecat = dialect{
 	keys: keyLists{
 		tool:         {"tool.function_name"},
-		inputTokens:  {"tokens.prompt"},
-		outputTokens: {"tokens.completion"},
+		inputTokens:  {"tokens.prompt", "llm.prompt_tokens"},
+		outputTokens: {"tokens.completion", "llm.completion_tokens"},
 		totalTokens:  {"tokens.total"},
 	},
 	// These are the steps of a realtime session other than the response.
@@ -46,6 +46,7 @@ var pipecat = dialect{
 	marks: marks{
 		scopes: []string{"pipecat"},
 		keys:   []string{"gen_ai.operation.name=stt", "gen_ai.operation.name=tts", "service.operation=llm_"},
+		// A span is shown without its scope.
 		names:  []string{"llm"},
 	},
 	ownInput: []messageSource{

@@ -7,7 +7,7 @@ type tally struct {
 	cacheApart, reasoningApart bool
 	// Langfuse takes each detail out of its whole. These are the details that are neither cached nor reasoning tokens.
 	otherInput, otherOutput int64
-	// LangChain repeats what remains of each whole under the name of the service tier.
+	// LangChain repeats each whole, less its cached or reasoning tokens, under the name of the service tier.
 	tierInput, tierOutput int64
 	// These are the wholes with all their parts, as a fuller account of the same call gave them.
 	knownInput, knownOutput int64
@@ -69,7 +69,7 @@ func (t *tally) withDetails() (input, output int64) {
 	if total > 0 && total == input+output {
 		return input, output
 	}
-	input, output = max(input, t.tierInput)+t.otherInput, max(output, t.tierOutput)+t.otherOutput
+	input, output = max(input+t.otherInput, t.tierInput), max(output+t.otherOutput, t.tierOutput)
 	// Codex gives its total under the name of Gemini's tool-use prompt.
 	if prompt := t.count(toolPromptTokens); input+output+prompt <= total {
 		input += prompt
