@@ -23,7 +23,7 @@ func (r *Reader) nature() (n nature) {
 		if found == noRole {
 			found = entry.roles[value.text]
 		}
-		if found == lastStep && !(r.sentBy(&voltAgent) && voltAgentSteps.match(r.scope, r.current)) {
+		if found == lastStep && (!r.sentBy(&voltAgent) || !voltAgentSteps.match(r.scope, r.current)) {
 			continue
 		}
 		if found > lastHint {

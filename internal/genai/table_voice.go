@@ -47,7 +47,7 @@ var pipecat = dialect{
 		scopes: []string{"pipecat"},
 		keys:   []string{"gen_ai.operation.name=stt", "gen_ai.operation.name=tts", "service.operation=llm_"},
 		// A span is shown without its scope.
-		names:  []string{"llm"},
+		names: []string{"llm"},
 	},
 	ownInput: []messageSource{
 		{key: "system", shape: instructions},
