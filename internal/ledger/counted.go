@@ -35,12 +35,13 @@ func (e *Event) CountedEstimateNanos() uint64 { return e.Counted().EstimateNanos
 
 // OmitsTokens reports whether totals take the span's tokens from another span.
 func (e *Event) OmitsTokens() bool {
-	return e.TokensLeftOut || e.Booking == BookedElsewhere && e.HasTokens()
+	counted := e.Counted()
+	return e.TokensLeftOut || e.HasTokens() && (counted.Input != e.AllInput() || counted.Output != e.AllOutput())
 }
 
 // OmitsCost reports whether totals take the span's cost from another span.
 func (e *Event) OmitsCost() bool {
-	return e.CostLeftOut || e.Booking == BookedElsewhere && e.CostNanos != 0
+	return e.CostLeftOut || e.CostNanos != 0 && e.Counted().CostNanos != e.CostNanos
 }
 
 // Totals is all that the event adds to the organization's totals.

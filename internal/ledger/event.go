@@ -61,8 +61,14 @@ type Event struct {
 	Doubt   DoubtCause
 	Wrapper bool
 	FromLog bool
-	// CallKey joins a coding agent's log record and span. ResponseKey stands for the provider's response id.
-	CallKey, ResponseKey uint64
+	// PriceDetails counts what the span tells of its price beyond tokens, such as a tier. Of two copies, the one with more counts.
+	PriceDetails uint8
+	// CallKey joins a coding agent's log record and span.
+	CallKey uint64
+	// PairKey finds a call's copies in other traces. Where there is no CallKey, it stands for the provider's response id.
+	PairKey uint64
+	// Erased is set once a person has been erased from the span.
+	Erased bool
 
 	Verdict
 	// CopyOf is the event that counts in this one's place. It is not stored: only a judging sets it.

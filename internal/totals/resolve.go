@@ -1,4 +1,7 @@
-// Package totals decides which figures count, so that each model call enters the totals once.
+// Package totals decides which figures count and whose they are, so that each call enters the totals once.
+//
+// A trace is judged by itself first. Calls are then paired across traces, which changes the verdicts of
+// those calls alone. So a verdict depends on its own trace and on those of its call's copies, and on no other.
 package totals
 
 import (
@@ -16,37 +19,40 @@ type Resolver struct {
 	nodes []node
 	order []sortKey
 	tree  tree
+	// calls has the first node of each call, trace by trace.
+	calls []*node
+	// markedPairable is set once Provisional has done its work, which a write has no use for.
+	markedPairable bool
 }
 
 // node is an event's working state.
 type node struct {
 	event *ledger.Event
-	// twin is the log record of the call that this span describes.
-	twin *ledger.Event
 	// provisional marks a verdict that a later span could turn back.
 	provisional bool
 
-	parent      *node
-	children    int
-	walk        int
-	below       reports
-	coversBelow reach
-	costAbove   bool
+	parent   *node
+	children int
+	walk     int
+
+	nesting
+	kinship
+	membership
 }
 
-// Resolve sets the verdict of every event. The events must be whole traces,
-// with all other copies of their calls, and may come in any order.
+// Resolve sets the verdict of every event. They may come in any order. A verdict
+// is right if the events have its whole trace, and those of all copies of its call.
 func (r *Resolver) Resolve(events []ledger.Event) {
-	r.nodes, r.order = slices.Grow(r.nodes[:0], len(events)), slices.Grow(r.order[:0], len(events))
+	r.nodes, r.order, r.calls = slices.Grow(r.nodes[:0], len(events)), slices.Grow(r.order[:0], len(events)), r.calls[:0]
+	r.markedPairable = false
 	for i := range events {
 		event := &events[i]
-		event.Verdict = ledger.Verdict{AttributedActor: event.Actor, AttributedThread: event.Thread}
+		event.Verdict, event.CopyOf = ownNames(event), nil
 		r.nodes = append(r.nodes, node{event: event})
 		r.order = append(r.order, sortKey{binary.BigEndian.Uint64(event.TraceID[8:]), i})
 	}
 	slices.SortFunc(r.order, r.compare)
 	r.markRepeats()
-	r.pairTwins()
 
 	trace := r.tree.nodes[:0]
 	for _, key := range r.order {
@@ -54,19 +60,46 @@ func (r *Resolver) Resolve(events []ledger.Event) {
 		if n.event.Repeat {
 			continue
 		}
-		if len(trace) > 0 && compareTraces(trace[0].event, n.event) != 0 {
-			r.tree.judge(trace)
+		if len(trace) > 0 && (trace[0].event.TraceID != n.event.TraceID || trace[0].event.OrganizationID != n.event.OrganizationID) {
+			r.judgeTrace(trace)
 			trace = trace[:0]
 		}
 		trace = append(trace, n)
 	}
-	r.tree.judge(trace)
+	r.judgeTrace(trace)
+
+	pairByKey(r.calls, func(n *node) uint64 { return n.event.PairKey })
+	for _, first := range r.calls {
+		if first.call == first && first.next != nil {
+			mergeCopies(first)
+		}
+	}
 }
 
-// Provisional reports whether more spans could turn the verdict of the last call's
-// event i back to an earlier one. Any other verdict only ever moves one way.
-func (r *Resolver) Provisional(i int) bool {
-	return r.nodes[i].provisional
+// judgeTrace takes the spans of one trace in one organization.
+func (r *Resolver) judgeTrace(nodes []*node) {
+	upward := r.tree.arrange(nodes)
+	for _, n := range upward {
+		n.judgeFigures()
+		n.noteCallsBelow()
+	}
+	for _, n := range slices.Backward(upward) {
+		n.inheritCover()
+		n.judgeCall()
+		n.inheritNames()
+	}
+	nameTheRest(nodes)
+
+	before := len(r.calls)
+	r.calls = appendCalls(r.calls, upward)
+	if pairInTrace(r.calls[before:]) {
+		leaveOutSumsOfCopies(upward)
+	}
+}
+
+// PairKey is the key by which the call of the last Resolve's event i meets its copies in other traces, or 0.
+func (r *Resolver) PairKey(i int) uint64 {
+	return r.nodes[i].pairKey
 }
 
 // sortKey spares most comparisons a look at the events.
@@ -86,13 +119,6 @@ func (r *Resolver) compare(a, b sortKey) int {
 	return cmp.Or(x.Position.Compare(y.Position), cmp.Compare(a.index, b.index))
 }
 
-func compareTraces(x, y *ledger.Event) int {
-	if x.TraceID != y.TraceID {
-		return bytes.Compare(x.TraceID[:], y.TraceID[:])
-	}
-	return compareScopes(x, y)
-}
-
 func compareScopes(x, y *ledger.Event) int {
 	if x.ProjectID == y.ProjectID && x.SourceID == y.SourceID && x.OrganizationID == y.OrganizationID {
 		return 0
@@ -102,7 +128,10 @@ func compareScopes(x, y *ledger.Event) int {
 }
 
 func compareSpans(x, y *ledger.Event) int {
-	if order := compareTraces(x, y); order != 0 {
+	if x.TraceID != y.TraceID {
+		return bytes.Compare(x.TraceID[:], y.TraceID[:])
+	}
+	if order := compareScopes(x, y); order != 0 {
 		return order
 	}
 	return bytes.Compare(x.SpanID[:], y.SpanID[:])
@@ -112,6 +141,20 @@ func compareSpans(x, y *ledger.Event) int {
 func (r *Resolver) markRepeats() {
 	for i := 1; i < len(r.order); i++ {
 		earlier, event := r.nodes[r.order[i-1].index].event, r.nodes[r.order[i].index].event
-		event.Repeat = earlier.SpanID == event.SpanID && compareTraces(earlier, event) == 0
+		event.Repeat = earlier.SpanID == event.SpanID && compareSpans(earlier, event) == 0
 	}
 }
+
+// runs calls visit with each stretch of nodes that are alike.
+func runs(nodes []*node, alike func(a, b *node) bool, visit func([]*node)) {
+	for len(nodes) > 0 {
+		end := 1
+		for end < len(nodes) && alike(nodes[0], nodes[end]) {
+			end++
+		}
+		visit(nodes[:end])
+		nodes = nodes[end:]
+	}
+}
+
+func sameScope(a, b *node) bool { return compareScopes(a.event, b.event) == 0 }

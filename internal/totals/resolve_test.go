@@ -16,7 +16,7 @@ import (
 type option func(*ledger.Event)
 
 func span(id, parent byte, options ...option) ledger.Event {
-	e := ledger.Event{Type: ledger.APICall, TraceID: [16]byte{1}, SpanID: [8]byte{id}, ParentSpanID: [8]byte{parent}}
+	e := ledger.Event{Type: ledger.APICall, Call: ledger.ModelCall, TraceID: [16]byte{1}, SpanID: [8]byte{id}, ParentSpanID: [8]byte{parent}}
 	for _, apply := range options {
 		apply(&e)
 	}
@@ -32,12 +32,12 @@ func cost(n uint64) option {
 	return func(e *ledger.Event) { e.HasCost, e.CostNanos, e.HasEstimate, e.EstimateNanos = true, n, false, 0 }
 }
 
-func wrapper(e *ledger.Event) { e.Wrapper = true }
-func tool(e *ledger.Event)    { e.Type = ledger.ToolInvocation }
-func call(e *ledger.Event)    { e.CallKey = 7 }
+func wrapper(e *ledger.Event) { e.Wrapper, e.Call = true, ledger.NoCall }
+func tool(e *ledger.Event)    { e.Type, e.Call = ledger.ToolInvocation, ledger.ToolCall }
+func call(e *ledger.Event)    { e.CallKey, e.PairKey = 7, 7 }
 
 func logOf(trace byte) option {
-	return func(e *ledger.Event) { e.CallKey, e.FromLog, e.TraceID = 7, true, [16]byte{trace} }
+	return func(e *ledger.Event) { e.CallKey, e.PairKey, e.FromLog, e.TraceID = 7, 7, true, [16]byte{trace} }
 }
 
 func inProject(id string) option { return func(e *ledger.Event) { e.ProjectID = id } }
@@ -147,8 +147,11 @@ func TestOnlyProvisionalVerdictsTurnBack(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	var resolver Resolver
 	turnedBack := 0
-	for range 3000 {
+	for round := range 6000 {
 		events := totalstest.RandomTrace(random)
+		if round%2 == 1 {
+			events = totalstest.RandomTangle(random)
+		}
 		random.Shuffle(len(events), func(i, j int) { events[i], events[j] = events[j], events[i] })
 		history := make([][]ledger.Verdict, len(events))
 		for n := 1; n <= len(events); n++ {
@@ -157,7 +160,7 @@ func TestOnlyProvisionalVerdictsTurnBack(t *testing.T) {
 				history[i] = slices.Compact(append(history[i], e.Verdict))
 				if slices.Index(history[i], e.Verdict) < len(history[i])-1 {
 					turnedBack++
-					require.True(t, resolver.Provisional(i))
+					require.True(t, resolver.Provisional(i), "%+v", history[i])
 				}
 			}
 		}

@@ -7,37 +7,32 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 )
 
-// tree judges one trace at a time. It never recurses, so no depth can exhaust the stack.
+// tree arranges one trace at a time. It never recurses, so no depth can exhaust the stack.
 type tree struct {
-	// nodes is sorted by span id.
-	nodes []*node
-	// upward lists children before their parents.
+	// nodes is sorted by project or source, and then by span id.
+	nodes  []*node
 	upward []*node
 }
 
-func (t *tree) judge(nodes []*node) {
+// arrange links spans to their parents, and lists children before their parents. The list lasts until the next call.
+func (t *tree) arrange(nodes []*node) []*node {
 	t.nodes = nodes
-	t.link()
+	runs(nodes, sameScope, link)
 	t.breakCycles()
 	t.sortUpward()
-	for _, n := range t.upward {
-		n.judgeFigures()
-	}
-	for _, n := range slices.Backward(t.upward) {
-		n.inherit()
-	}
+	return t.upward
 }
 
-func (t *tree) link() {
-	for _, n := range t.nodes {
+func link(nodes []*node) {
+	for _, n := range nodes {
 		if n.event.ParentSpanID.IsEmpty() {
 			continue
 		}
-		at, found := slices.BinarySearchFunc(t.nodes, n.event.ParentSpanID, func(candidate *node, id pcommon.SpanID) int {
+		at, found := slices.BinarySearchFunc(nodes, n.event.ParentSpanID, func(candidate *node, id pcommon.SpanID) int {
 			return bytes.Compare(candidate.event.SpanID[:], id[:])
 		})
 		if found {
-			n.parent = t.nodes[at]
+			n.parent = nodes[at]
 		}
 	}
 }

@@ -2,9 +2,13 @@
 package totalstest
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/binary"
 	"fmt"
+	"maps"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/spanledger/spanledger/internal/ledger"
 )
@@ -26,6 +30,9 @@ func RandomTrace(random *rand.Rand) []ledger.Event {
 			}
 		}
 		e.Type, e.Wrapper = ledger.APICall, random.IntN(3) == 0
+		if !e.Wrapper {
+			e.Call = ledger.ModelCall
+		}
 		if random.IntN(4) == 0 {
 			e.Actor = fmt.Sprint("user-", random.IntN(3))
 		}
@@ -60,7 +67,7 @@ func Expected(traces [][]ledger.Event) map[string]Sums {
 				sums.TokensInput += e.TokensInput
 				sums.TokensOutput += e.TokensOutput
 			}
-			if trace.counts(e, costOf) {
+			if trace.counts(e, costOf) && !trace.outbid(e) {
 				sums.CostNanos += e.CostNanos
 			}
 			byActor[trace.actor(e)] = sums
@@ -80,13 +87,84 @@ func costOf(e ledger.Event) amount   { return amount{e.CostNanos} }
 
 func (a amount) plus(b amount) amount { return amount{a[0] + b[0], a[1] + b[1]} }
 
+// actor is the first that these name: the span and its ancestors, the whole trace, and the copies of its call.
 func (m model) actor(e ledger.Event) string {
-	for _, parent := range m {
-		if e.Actor == "" && parent.SpanID == e.ParentSpanID {
-			return m.actor(parent)
+	if name := m.named(e); name != "" {
+		return name
+	}
+	for _, other := range m.copies(e) {
+		if name := m.named(other); name != "" {
+			return name
 		}
 	}
+	return ""
+}
+
+func (m model) named(e ledger.Event) string {
+	names := map[string]bool{}
+	for _, other := range m {
+		if e.Actor == "" && other.SpanID == e.ParentSpanID {
+			return m.named(other)
+		}
+		if other.Actor != "" {
+			names[other.Actor] = true
+		}
+	}
+	if e.Actor == "" && len(names) == 1 {
+		return slices.Collect(maps.Keys(names))[0]
+	}
 	return e.Actor
+}
+
+// reporters lists the nearest spans with tokens on each branch below a span.
+func (m model) reporters(e ledger.Event) (found []ledger.Event) {
+	for _, child := range m {
+		switch {
+		case child.ParentSpanID != e.SpanID:
+		case child.HasTokens():
+			found = append(found, child)
+		default:
+			found = append(found, m.reporters(child)...)
+		}
+	}
+	return found
+}
+
+// innermost follows a span down through the spans that alone repeat its tokens.
+func (m model) innermost(e ledger.Event) ledger.Event {
+	if below := m.reporters(e); len(below) == 1 && tokensOf(below[0]) == tokensOf(e) {
+		return m.innermost(below[0])
+	}
+	return e
+}
+
+// copies lists the nested spans of one call, the one that counts first.
+func (m model) copies(e ledger.Event) []ledger.Event {
+	call := m.innermost(e)
+	if !call.HasTokens() || !m.counts(call, tokensOf) || call.Wrapper && m.hasCallBelow(call) {
+		return []ledger.Event{e}
+	}
+	copies := []ledger.Event{call}
+	for _, other := range m {
+		if other.SpanID != call.SpanID && m.innermost(other).SpanID == call.SpanID {
+			copies = append(copies, other)
+		}
+	}
+	slices.SortFunc(copies[1:], func(a, b ledger.Event) int { return bytes.Compare(a.SpanID[:], b.SpanID[:]) })
+	return copies
+}
+
+// outbid reports whether a copy of the same call has a higher cost that counts, or an equal one and comes first.
+func (m model) outbid(e ledger.Event) bool {
+	best := slices.MaxFunc(m.copies(e), func(a, b ledger.Event) int { return cmp.Compare(m.countedCost(a), m.countedCost(b)) })
+	return best.SpanID != e.SpanID
+}
+
+func (m model) countedCost(e ledger.Event) uint64 {
+	if m.counts(e, costOf) {
+		return e.CostNanos
+	}
+	return 0
 }
 
 func (m model) counts(e ledger.Event, of figure) bool {
@@ -111,4 +189,10 @@ func (m model) below(e ledger.Event, of figure) (counted, nearest amount) {
 		}
 	}
 	return counted, nearest
+}
+
+func (m model) hasCallBelow(e ledger.Event) bool {
+	return slices.ContainsFunc(m, func(child ledger.Event) bool {
+		return child.ParentSpanID == e.SpanID && (!child.Wrapper || m.hasCallBelow(child))
+	})
 }
