@@ -76,7 +76,7 @@ func (r *ingestReceiver) store(ctx context.Context, request *export) (*receipt, 
 		return nil, &refusal{cause: tenancy.CauseRateLimited, retryAfter: wait, message: fmt.Sprintf(
 			"this credential is over its limit of %g requests a second (limits::requests_per_second)", limits.RequestsPerSecond)}
 	}
-	lease := r.memory.Lease()
+	lease := r.memory.Lease(request.caller.CredentialID)
 	defer lease.Release()
 
 	buffer, err := request.read(lease)

@@ -22,6 +22,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/tenancy"
 	"github.com/spanledger/spanledger/processor/routingprocessor"
+	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/memlease"
 )
 
 // The secrets that the directory knows.
@@ -46,7 +47,7 @@ func (*directory) Identify(secret string) (*tenancy.Caller, error) {
 	caller := &tenancy.Caller{OrganizationID: "org", CredentialID: secret, Projects: map[string]*tenancy.Project{"app": {ID: "1", Slug: "app"}}}
 	switch secret {
 	case organizationKey:
-	case projectKey:
+	case projectKey, "second-key", "third-key", "fourth-key":
 		caller.DefaultSlug = "app"
 	case sourceSecret:
 		caller.Source = &tenancy.Source{ID: "feed", Type: "claude_code", ProjectID: "2"}
@@ -82,6 +83,7 @@ type fixture struct {
 	sink                     consumertest.TracesSink
 	httpAddress, grpcAddress string
 	client                   *http.Client
+	memory                   *memlease.Pool
 }
 
 func loadConfig(settings ...map[string]any) (*Config, error) {
@@ -131,6 +133,7 @@ func start(t *testing.T, settings map[string]any, before func() error) *fixture 
 	address := func(protocol string) string {
 		return logs.FilterMessageSnippet(protocol).All()[0].ContextMap()["endpoint"].(string)
 	}
+	f.memory = made.(*ingestReceiver).memory
 	f.httpAddress, f.grpcAddress = address("OTLP/HTTP"), address("OTLP/gRPC")
 	return f
 }

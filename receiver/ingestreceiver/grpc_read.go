@@ -5,22 +5,25 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"time"
 
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/mem"
+	"google.golang.org/grpc/status"
 
 	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/memlease"
 	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/requestbody"
 )
 
-// wireStream is the part of gRPC's transport stream that RecvMsg is built on. RecvMsg itself reads and
-// inflates a whole message before its caller learns the size, so no memory could be reserved for it.
+// wireStream is the part of gRPC's transport stream that RecvMsg is built on. RecvMsg itself invites, holds and
+// inflates a whole message before its caller learns the size, so none of that could be charged.
 type wireStream interface {
-	ReadMessageHeader(header []byte) error
-	Read(size int) (mem.BufferSlice, error)
+	// ReadMessageHeader fills any slice from the stream. It frees gRPC's frames as it goes,
+	// and widens the sender's window by no more than the slice.
+	ReadMessageHeader(into []byte) error
 	RecvCompress() string
+	WriteStatus(*status.Status) error
 }
 
 var errNoWireStream = errors.New("the collector was built with a version of gRPC that this receiver cannot read from")
@@ -31,41 +34,53 @@ func readMessage(ctx context.Context, limits *Limits, lease *memlease.Lease) (*r
 	if !ok {
 		return nil, errNoWireStream
 	}
-	timeout := time.NewTimer(limits.BodyTimeout)
-	defer timeout.Stop()
+	// A stream has no read deadline, but answering the call ends its read. That fails only if the sender is gone.
+	timeout := time.AfterFunc(limits.BodyTimeout, func() { _ = stream.WriteStatus(limits.refusalOf(os.ErrDeadlineExceeded).status()) })
+	sent, encoding, err := receiveMessage(stream, limits.MaxRequestBytes, lease)
+	if !timeout.Stop() {
+		return nil, os.ErrDeadlineExceeded
+	}
+	if err != nil {
+		return nil, fmt.Errorf("reading the message: %w", err)
+	}
+	return requestbody.Inflate(sent, encoding, limits.MaxRequestBytes)
+}
 
+func receiveMessage(stream wireStream, limit int, lease *memlease.Lease) (*requestbody.Buffer, requestbody.Encoding, error) {
 	var header [5]byte
-	if err := before(timeout, func() error { return stream.ReadMessageHeader(header[:]) }); err != nil {
-		return nil, err
+	if err := stream.ReadMessageHeader(header[:]); err != nil {
+		return nil, "", err
 	}
 	compressed, size := header[0] != 0, int64(binary.BigEndian.Uint32(header[1:]))
-	if size > int64(limits.MaxRequestBytes) {
-		return nil, requestbody.ErrTooLarge
+	if size > int64(limit) {
+		return nil, "", requestbody.ErrTooLarge
 	}
 	encoding, err := messageEncoding(compressed, stream.RecvCompress())
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
+	sent, err := requestbody.Receive(&messageReader{stream: stream, left: int(size)}, int(size), limit, lease)
+	return sent, encoding, err
+}
 
-	// gRPC holds the message in frames until it is copied out.
-	if err := lease.Grow(size); err != nil {
-		return nil, err
+// messageReader reads a message whose header has been read.
+type messageReader struct {
+	stream wireStream
+	left   int
+}
+
+func (r *messageReader) Read(into []byte) (int, error) {
+	if r.left == 0 {
+		return 0, io.EOF
 	}
-	defer lease.Shrink(size)
-	var frames mem.BufferSlice
-	if err := before(timeout, func() (err error) {
-		frames, err = stream.Read(int(size))
-		return err
-	}); err != nil {
-		return nil, err
+	into = into[:min(len(into), r.left)]
+	if err := r.stream.ReadMessageHeader(into); errors.Is(err, io.EOF) {
+		return 0, io.ErrUnexpectedEOF
+	} else if err != nil {
+		return 0, err
 	}
-	defer frames.Free()
-	sent, err := requestbody.New(int(size), lease)
-	if err != nil {
-		return nil, err
-	}
-	frames.CopyTo(sent.Bytes())
-	return requestbody.Inflate(sent, encoding, limits.MaxRequestBytes)
+	r.left -= len(into)
+	return len(into), nil
 }
 
 func messageEncoding(compressed bool, name string) (requestbody.Encoding, error) {
@@ -79,19 +94,4 @@ func messageEncoding(compressed bool, name string) (requestbody.Encoding, error)
 		return encoding, nil
 	}
 	return "", fmt.Errorf("unknown grpc-encoding %.80q: use gzip, zstd or snappy", name)
-}
-
-// before gives up on read when the timer fires. The read then ends with the call.
-func before(timeout *time.Timer, read func() error) error {
-	result := make(chan error, 1)
-	go func() { result <- read() }()
-	select {
-	case err := <-result:
-		if err != nil {
-			return fmt.Errorf("reading the message: %w", err)
-		}
-		return nil
-	case <-timeout.C:
-		return os.ErrDeadlineExceeded
-	}
 }

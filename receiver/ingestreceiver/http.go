@@ -121,7 +121,7 @@ func (r *ingestReceiver) prepareRead(req *http.Request, request *export) *refusa
 			// OpenRouter tries a destination with this header before it saves it.
 			source = strings.NewReader("{}")
 		}
-		sent, err := requestbody.Read(source, int(max(req.ContentLength, 0)), limit, lease)
+		sent, err := requestbody.Receive(source, int(max(req.ContentLength, 0)), limit, lease)
 		if err != nil {
 			return nil, fmt.Errorf("reading the body: %w", err)
 		}

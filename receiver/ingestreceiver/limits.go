@@ -16,7 +16,8 @@ type Limits struct {
 	MaxSpans int `mapstructure:"max_spans"`
 	// MaxDepth bounds the arrays and maps inside one another in a value.
 	MaxDepth int `mapstructure:"max_depth"`
-	// MaxInFlightBytes bounds the memory of all requests together: bodies and what they decode into.
+	// MaxInFlightBytes bounds the memory of one credential's requests: bodies and what they decode into.
+	// All credentials together may hold an eighth more.
 	MaxInFlightBytes int64 `mapstructure:"max_in_flight_bytes"`
 	// BodyTimeout bounds the time from a request's headers to the end of its body.
 	BodyTimeout time.Duration `mapstructure:"body_timeout"`

@@ -86,7 +86,7 @@ func readReply(t *testing.T, connection net.Conn) reply {
 	defer response.Body.Close()
 	body, err := io.ReadAll(response.Body)
 	require.NoError(t, err)
-	return reply{status: response.StatusCode, body: string(body)}
+	return reply{status: response.StatusCode, header: response.Header, body: string(body)}
 }
 
 func TestRefusalsDoNotWaitForTheBody(t *testing.T) {
@@ -106,7 +106,8 @@ func TestSenderThatReadsOnlyAfterWritingSeesTheRefusal(t *testing.T) {
 func TestBodyTimeout(t *testing.T) {
 	f := start(t, map[string]any{"limits::body_timeout": "50ms"}, nil)
 	got := readReply(t, f.rawRequest(t, projectKey, 100))
-	assert.Equal(t, 408, got.status)
+	assert.Equal(t, 503, got.status)
+	assert.Equal(t, "1", got.header.Get("Retry-After"))
 	assert.Contains(t, got.body, "limits::body_timeout")
 }
 

@@ -49,7 +49,7 @@ var replyCodes = map[tenancy.Cause]struct {
 	tenancy.CausePipeline:     {http.StatusBadRequest, codes.InvalidArgument},
 	tenancy.CauseUnsupported:  {http.StatusUnsupportedMediaType, codes.InvalidArgument},
 	tenancy.CauseTooLarge:     {http.StatusRequestEntityTooLarge, codes.ResourceExhausted},
-	tenancy.CauseTimeout:      {http.StatusRequestTimeout, codes.DeadlineExceeded},
+	tenancy.CauseTimeout:      {http.StatusServiceUnavailable, codes.Unavailable}, // OTLP forbids retrying a 408.,
 	tenancy.CauseRateLimited:  {http.StatusTooManyRequests, codes.ResourceExhausted},
 	tenancy.CauseOverloaded:   {http.StatusServiceUnavailable, codes.Unavailable},
 	tenancy.CauseUnavailable:  {http.StatusServiceUnavailable, codes.Unavailable},
@@ -99,9 +99,10 @@ func (l *Limits) refusalOf(err error) *refusal {
 		return tooLarge("max_in_flight_bytes", "decoding the request would take over %s of memory", sizeText(l.MaxInFlightBytes))
 	case errors.Is(err, memlease.ErrBusy):
 		return &refusal{cause: tenancy.CauseOverloaded, retryAfter: time.Second, message: fmt.Sprintf(
-			"overloaded: other requests hold the %s of limits::max_in_flight_bytes; send the request again", sizeText(l.MaxInFlightBytes))}
+			"overloaded: other requests leave this credential too little of the %s of limits::max_in_flight_bytes; send the request again", sizeText(l.MaxInFlightBytes))}
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return &refusal{cause: tenancy.CauseTimeout, message: fmt.Sprintf("the body did not arrive within %s (limits::body_timeout)", l.BodyTimeout)}
+		return &refusal{cause: tenancy.CauseTimeout, retryAfter: time.Second, message: fmt.Sprintf(
+			"the body did not arrive within %s (limits::body_timeout); send the request again", l.BodyTimeout)}
 	case errors.Is(err, decodelimit.ErrTooDeep):
 		return malformed("max_depth", fmt.Sprintf("%v (%d)", err, l.MaxDepth))
 	case errors.Is(err, otlpproto.ErrLogs):

@@ -93,7 +93,7 @@ func TestLimits(t *testing.T) {
 		"empty resources":  {`{"resourceSpans":[` + repeated("{}", 20_000) + `]}`, memlease.ErrNeverFits},
 		"shared resource":  {largeResource, memlease.ErrNeverFits},
 	} {
-		meter := decodelimit.NewMeter(decodelimit.Limits{MaxItems: 100, MaxDepth: 4}, memlease.New(1<<20).Lease())
+		meter := decodelimit.NewMeter(decodelimit.Limits{MaxItems: 100, MaxDepth: 4}, memlease.New(1<<20).Lease("key"))
 		_, _, err := Traces([]byte(test.body), meter)
 		assert.ErrorIs(t, err, test.want, name)
 	}

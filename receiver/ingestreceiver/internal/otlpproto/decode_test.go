@@ -144,7 +144,7 @@ func TestLimits(t *testing.T) {
 			wire(1, wire(1, wire(1, wire(1, make([]byte, 100_000)))), wire(2, bytes.Repeat(wire(2), 50))), memlease.ErrNeverFits,
 		},
 	} {
-		_, err := Traces(test.body, decodelimit.NewMeter(decodelimit.Limits{MaxItems: 100, MaxDepth: 4}, memlease.New(1<<20).Lease()))
+		_, err := Traces(test.body, decodelimit.NewMeter(decodelimit.Limits{MaxItems: 100, MaxDepth: 4}, memlease.New(1<<20).Lease("key")))
 		assert.ErrorIs(t, err, test.want, name)
 	}
 }

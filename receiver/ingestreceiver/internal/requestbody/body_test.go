@@ -2,6 +2,7 @@ package requestbody
 
 import (
 	"bytes"
+	"math/rand/v2"
 	"testing"
 	"testing/iotest"
 
@@ -26,9 +27,9 @@ func inflate(t *testing.T, sent []byte, header string) ([]byte, error) {
 	encoding, ok := ParseEncoding(header)
 	require.True(t, ok)
 	shared := memlease.New(capacity)
-	defer func() { require.NoError(t, shared.Lease().Grow(capacity)) }()
+	defer func() { require.NoError(t, shared.Lease("key").Grow(capacity)) }()
 
-	buffer, err := Read(iotest.HalfReader(bytes.NewReader(sent)), 0, limit, shared.Lease())
+	buffer, err := Receive(iotest.HalfReader(bytes.NewReader(sent)), 0, limit, shared.Lease("key"))
 	if err == nil {
 		buffer, err = Inflate(buffer, encoding, limit)
 	}
@@ -53,6 +54,40 @@ func TestLimitHoldsBeforeAndAfterInflating(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			check(t, compression.Header, func(data []byte) []byte { return compression.Compress(t, data) })
 		})
+	}
+}
+
+// watchedReader calls before ahead of each read, with the number of bytes read so far.
+type watchedReader struct {
+	*bytes.Reader
+	before func(arrived int64)
+}
+
+func (r watchedReader) Read(into []byte) (int, error) {
+	r.before(r.Size() - int64(r.Len()))
+	return r.Reader.Read(into)
+}
+
+func TestUploadsAreChargedAsTheyArrive(t *testing.T) {
+	content := make([]byte, 3<<20)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(content)
+	for _, size := range []int{0, 1, minPiece - 1, minPiece, minPiece + 1, 349_525, 385 << 10, 1 << 20, len(content)} {
+		for _, announced := range []int{0, size} {
+			// The least that the settings allow for a body of this size.
+			budget := max(1<<20, 3*int64(size))
+			shared := memlease.New(budget)
+			requireAtMost := func(held int64) {
+				rest := shared.Lease("key")
+				defer rest.Release()
+				require.NoError(t, rest.Grow(budget-held))
+			}
+			source := watchedReader{bytes.NewReader(content[:size]), func(arrived int64) { requireAtMost(arrived + max(minPiece, arrived/8)) }}
+			buffer, err := Receive(source, announced, size, shared.Lease("key"))
+			require.NoError(t, err, size)
+			require.True(t, bytes.Equal(content[:size], buffer.Bytes()), size)
+			buffer.Free()
+			requireAtMost(0)
+		}
 	}
 }
 

@@ -27,22 +27,30 @@ type Buffer struct {
 	lease *memlease.Lease
 }
 
-// New returns a buffer of size bytes, whose content is undefined.
-func New(size int, lease *memlease.Lease) (*Buffer, error) {
-	class := max(minPooledBits, bits.Len(uint(max(size, 1)-1)))
-	capacity := size
-	if class <= maxPooledBits {
-		capacity = 1 << class
-	}
+// newBuffer returns a buffer of size bytes, whose content is undefined.
+func newBuffer(size int, lease *memlease.Lease) (*Buffer, error) {
+	capacity := capacityFor(size)
 	if err := lease.Grow(int64(capacity)); err != nil {
 		return nil, err
 	}
-	if class <= maxPooledBits {
-		if reused, ok := pools[class].Get().(*[]byte); ok {
-			return &Buffer{data: (*reused)[:size], lease: lease}, nil
+	return &Buffer{data: allocate(capacity)[:size], lease: lease}, nil
+}
+
+func capacityFor(size int) int {
+	if size > 1<<maxPooledBits {
+		return size
+	}
+	return 1 << max(minPooledBits, bits.Len(uint(max(size, 1)-1)))
+}
+
+// allocate takes a result of capacityFor.
+func allocate(capacity int) []byte {
+	if capacity <= 1<<maxPooledBits {
+		if reused, ok := pools[bits.Len(uint(capacity-1))].Get().(*[]byte); ok {
+			return *reused
 		}
 	}
-	return &Buffer{data: make([]byte, size, capacity), lease: lease}, nil
+	return make([]byte, capacity)
 }
 
 // Bytes is valid until Free or Recycle.
@@ -63,10 +71,10 @@ func (b *Buffer) Recycle() {
 	b.data = nil
 }
 
-// Read reads all of source, up to limit bytes. expected is its likely size, or 0.
-func Read(source io.Reader, expected, limit int, lease *memlease.Lease) (*Buffer, error) {
+// readAll reads a source that never waits, up to limit bytes. expected is its likely size, and is charged at once.
+func readAll(source io.Reader, expected, limit int, lease *memlease.Lease) (*Buffer, error) {
 	// One byte more than the content lets the last read report the end without growing the buffer.
-	buffer, err := New(min(expected, limit)+1, lease)
+	buffer, err := newBuffer(min(expected, limit)+1, lease)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +99,7 @@ func Read(source io.Reader, expected, limit int, lease *memlease.Lease) (*Buffer
 }
 
 func (b *Buffer) grow(size int) error {
-	larger, err := New(size, b.lease)
+	larger, err := newBuffer(size, b.lease)
 	if err != nil {
 		return err
 	}

@@ -77,7 +77,7 @@ func Inflate(compressed *Buffer, encoding Encoding, limit int) (*Buffer, error) 
 	if err == nil {
 		defer done()
 		var inflated *Buffer
-		if inflated, err = Read(reader, expectedSize(data, encoding), limit, compressed.lease); err == nil {
+		if inflated, err = readAll(reader, expectedSize(data, encoding), limit, compressed.lease); err == nil {
 			return inflated, nil
 		}
 	}

@@ -10,5 +10,5 @@ import (
 
 // Meter has no limit but the default depth.
 func Meter() *decodelimit.Meter {
-	return decodelimit.NewMeter(decodelimit.Limits{MaxItems: math.MaxInt, MaxDepth: 32}, memlease.New(math.MaxInt64).Lease())
+	return decodelimit.NewMeter(decodelimit.Limits{MaxItems: math.MaxInt, MaxDepth: 32}, memlease.New(math.MaxInt64).Lease("key"))
 }
