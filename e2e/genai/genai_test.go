@@ -2,9 +2,8 @@ package genai
 
 import (
 	"encoding/json"
+	"maps"
 	"net/http"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -16,6 +15,7 @@ import (
 	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/genai/genaitest"
 	"github.com/spanledger/spanledger/internal/ocsf/ocsftest"
+	"github.com/spanledger/spanledger/internal/otlptest"
 	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 )
 
@@ -51,6 +51,18 @@ var dialectSpend = map[string]trueSpend{
 	"gemini-cli":    {1000, 150, "0", "0.000675"},
 }
 
+// recordedSpend has the files of testdata/recorded/traces.
+var recordedSpend = map[string]trueSpend{
+	"claude-code":              {2303, 1460, "0", "0.06462795"},
+	"langfuse":                 {6327, 697, "0", "0.00538535"},
+	"strands":                  {5471, 1849, "0", "0.059583"},
+	"openinference-base64-ids": {2311, 407, "0", "0.00116135"},
+	"otel-openai-snake-case":   {10551, 1849, "0", "0.00633575"},
+	"openrouter-broadcast":     {160, 450, "0.0009112", "0"},
+	"vercel-generate-object":   {700, 30, "0", "0.00085"},
+	"upper-case-ids":           {0, 0, "0", "0"},
+}
+
 var captureSpend = map[string]trueSpend{
 	"strands-chat":             {67, 62, "0", "0.000754"},
 	"vercel-generate-object":   {540, 41, "0", "0.000745"},
@@ -70,7 +82,7 @@ processors:
 `})
 	for name, test := range map[string]func(*testing.T, harness.Org){
 		"dialects":           dialectTotals,
-		"captures":           captureTotals,
+		"recorded requests":  recordedTotals,
 		"dropped content":    dialectsWithoutContent,
 		"prices":             ownAndMissingPrices,
 		"coding agents":      logsAndSpansCountOnce,
@@ -168,17 +180,19 @@ func dialectsWithoutContent(t *testing.T, org harness.Org) {
 	assert.NotContains(t, stored, "PRIVATE")
 }
 
-func captureTotals(t *testing.T, org harness.Org) {
-	folder := filepath.Join(enginetest.Root(t), "..", "shared", "captures")
-	if _, err := os.Stat(folder); err != nil {
-		t.Skip("the captured requests are not part of the project, and are absent here")
-	}
-	for name := range captureSpend {
-		body, err := os.ReadFile(filepath.Join(folder, name+".json"))
-		require.NoError(t, err)
+func recordedTotals(t *testing.T, org harness.Org) {
+	want := maps.Clone(recordedSpend)
+	for name, body := range otlptest.RecordedTraces(t, enginetest.Root(t)) {
+		require.Contains(t, recordedSpend, name)
 		deliverToSource(t, sourceNamed(t, org, name), "", body)
 	}
-	awaitTrueSpend(t, org, "source", captureSpend)
+	for name, body := range otlptest.CapturedTraces(t, enginetest.Root(t)) {
+		if spend, known := captureSpend[name]; known {
+			want["captured-"+name] = spend
+			deliverToSource(t, sourceNamed(t, org, "captured-"+name), "", body)
+		}
+	}
+	awaitTrueSpend(t, org, "source", want)
 }
 
 func ownAndMissingPrices(t *testing.T, org harness.Org) {

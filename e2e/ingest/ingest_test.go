@@ -47,7 +47,7 @@ service:
 		"bad spans":         suite.badSpans,
 		"odd times":         suite.oddTimes,
 		"odd figures":       suite.oddFigures,
-		"captures":          suite.captures,
+		"recorded requests": suite.recordedRequests,
 		"examples":          suite.examples,
 		"JS exporters":      suite.jsExporters,
 		"second collector":  suite.secondCollector,

@@ -5,8 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -185,15 +184,15 @@ func (s ingestSuite) oddFigures(t *testing.T) {
 	assert.Equal(t, ingestedTotals{Events: 103, TokensInput: 1200, TokensOutput: 100, CostUSD: "0.012002"}, ingestedSpend(t, sender.Org))
 }
 
-func (s ingestSuite) captures(t *testing.T) {
-	files, err := filepath.Glob(filepath.Join(enginetest.Root(t), "..", "shared", "captures", "*.json"))
-	require.NoError(t, err)
-	if len(files) == 0 {
-		t.Skip("no captured requests beside the checkout")
+// fieldName matches a key of the request itself, and none in the JSON of its strings, whose quotes are escaped.
+var fieldName = regexp.MustCompile(`"\w+":`)
+
+func (s ingestSuite) recordedRequests(t *testing.T) {
+	bodies := otlptest.RecordedTraces(t, enginetest.Root(t))
+	for name, body := range otlptest.CapturedTraces(t, enginetest.Root(t)) {
+		bodies["captured "+name] = body
 	}
-	for _, file := range files {
-		body, err := os.ReadFile(file)
-		require.NoError(t, err)
+	for name, body := range bodies {
 		sender := s.newSender(t)
 		sender.store(t, string(body))
 
@@ -203,6 +202,7 @@ func (s ingestSuite) captures(t *testing.T) {
 				ScopeSpans []struct{ Spans []capturedSpan }
 			}
 		}
+		body = fieldName.ReplaceAllFunc(body, func(key []byte) []byte { return bytes.ReplaceAll(key, []byte("_"), nil) })
 		require.NoError(t, json.Unmarshal(body, &sent))
 		stored := map[string]map[string]any{}
 		for _, span := range comparableSpans(t, sender.Org) {
@@ -217,7 +217,8 @@ func (s ingestSuite) captures(t *testing.T) {
 				}
 			}
 		}
-		assert.Len(t, stored, count, file)
+		assert.Positive(t, count, name)
+		assert.Len(t, stored, count, name)
 	}
 }
 
