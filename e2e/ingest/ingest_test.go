@@ -37,6 +37,8 @@ service:
 	for name, test := range map[string]func(*testing.T){
 		"LangWatch request": suite.langWatchRequest,
 		"Respan request":    suite.respanRequest,
+		"Langfuse request":  suite.langfuseRequest,
+		"message logs":      suite.messageLogs,
 		"response table":    suite.responseTable,
 		"isolation":         suite.isolation,
 		"allowed label":     suite.allowedLabel,

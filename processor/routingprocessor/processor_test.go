@@ -17,6 +17,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/spanledger/spanledger/internal/attr"
+	"github.com/spanledger/spanledger/internal/genai"
 	"github.com/spanledger/spanledger/internal/otlptest"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
@@ -94,6 +95,29 @@ func TestResolutionChain(t *testing.T) {
 				attr.ProjectID: "id-" + test.want, attr.ProjectSlug: test.want,
 			}, span.Attributes().AsRaw())
 		})
+	}
+}
+
+func TestMessagesWithNoProjectOfTheirOwnKeepNoPromptsIfAnyProjectKeepsNone(t *testing.T) {
+	for name, test := range map[string]struct {
+		scope, span, project string
+		anyDrops, dropped    bool
+	}{
+		"by the header":         {genai.LogScope, "gen_ai.choice", "", true, true},
+		"by its own attribute":  {genai.LogScope, "gen_ai.choice", "span", true, false},
+		"all keep prompts":      {genai.LogScope, "gen_ai.choice", "", false, false},
+		"a coding agent's call": {genai.LogScope, "claude_code.api_request", "", true, false},
+		"a sender's own span":   {"app", "gen_ai.choice", "", true, false},
+	} {
+		caller := keyCaller("")
+		caller.Projects["resource"].DropContent = test.anyDrops
+		traces, resource, span := oneSpan()
+		resource.ScopeSpans().At(0).Scope().SetName(test.scope)
+		span.SetName(test.span)
+		span.Attributes().PutStr(attr.ProjectSlug, test.project)
+		assert.Equal(t, 1, route(t, tenancy.Request{Caller: caller, ProjectHeader: "header"}, traces).Accepted, name)
+		_, dropped := span.Attributes().Get(attr.DropContent)
+		assert.Equal(t, test.dropped, dropped, name)
 	}
 }
 

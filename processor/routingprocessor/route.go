@@ -3,32 +3,41 @@ package routingprocessor
 import (
 	"context"
 	"strings"
+	"sync"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 	"go.opentelemetry.io/collector/processor/processorhelper"
 
 	"github.com/spanledger/spanledger/internal/attr"
+	"github.com/spanledger/spanledger/internal/genai"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
 // labelKey is the resource attribute that a source's allowed label is held against.
 const labelKey = "LangWatchSourceType"
 
+// messagePrefix begins the name of a span that was made from a log record to hold the messages of its parent.
+const messagePrefix = "gen_ai."
+
 // router routes the spans of one request.
 type router struct {
 	request *tenancy.Request
 	cleaner cleaner
 	tally   tenancy.Tally
+	// mayDropContent reports whether any project that the key may send to keeps no prompts.
+	mayDropContent func() bool
 
 	// What the current resource and scope hand down to their spans.
 	defaultSlug  string
 	label        string
 	inheritedCut bool
+	fromLogs     bool
 }
 
 func (c *Config) route(ctx context.Context, traces ptrace.Traces) (ptrace.Traces, error) {
 	r := router{request: tenancy.FromContext(ctx), cleaner: cleaner{maxValueBytes: c.MaxValueBytes}}
+	r.mayDropContent = sync.OnceValue(r.anyProjectDropsContent)
 	traces.ResourceSpans().RemoveIf(r.routeResource)
 	// Set, not added to: a receiver may feed several pipelines that each route the same spans.
 	*r.request.Tally = r.tally
@@ -51,6 +60,7 @@ func (r *router) routeResource(group ptrace.ResourceSpans) (empty bool) {
 	}
 	group.ScopeSpans().RemoveIf(func(scope ptrace.ScopeSpans) bool {
 		r.inheritedCut = r.cleaner.scope(scope) || resourceCut
+		r.fromLogs = scope.Scope().Name() == genai.LogScope
 		scope.Spans().RemoveIf(r.routeSpan)
 		return scope.Spans().Len() == 0
 	})
@@ -76,7 +86,8 @@ func (r *router) routeSpan(span ptrace.Span) (rejected bool) {
 		stampSource(attributes, caller)
 	} else {
 		slug := textOf(attributes, attr.ProjectSlug)
-		if slug == "" {
+		byDefault := slug == ""
+		if byDefault {
 			slug = r.defaultSlug
 		}
 		if slug == "" {
@@ -87,9 +98,22 @@ func (r *router) routeSpan(span ptrace.Span) (rejected bool) {
 			return r.reject(tenancy.CauseUnknownProject, slug)
 		}
 		stampProject(attributes, caller, project)
+		if byDefault && r.fromLogs && strings.HasPrefix(span.Name(), messagePrefix) {
+			// The span that these messages belong to may have named another project, and one that keeps no prompts.
+			putFlag(attributes, attr.DropContent, r.mayDropContent())
+		}
 	}
 	putFlag(attributes, truncatedKey, cut)
 	r.tally.Accepted++
+	return false
+}
+
+func (r *router) anyProjectDropsContent() bool {
+	for _, project := range r.request.Caller.Projects {
+		if project.DropContent {
+			return true
+		}
+	}
 	return false
 }
 

@@ -38,14 +38,15 @@ func (e *export) decode(data []byte, meter *decodelimit.Meter, done *receipt) (t
 		return traces, nil
 	}
 	// An application route's 200 has no place for a hint, and these bodies would be lost behind one.
-	switch done.shape {
-	case otlpjson.ShapeNotObject:
+	switch {
+	case done.shape == otlpjson.ShapeNotObject:
 		err = errNotObject
-	case otlpjson.ShapeLogs:
+	case done.shape == otlpjson.ShapeLogs && e.signal == signalTraces:
 		err = otlpproto.ErrLogs
-	case otlpjson.ShapeMetrics:
+	case done.shape == otlpjson.ShapeTraces && e.signal == signalLogs:
+		err = otlpproto.ErrTraces
+	case done.shape == otlpjson.ShapeMetrics:
 		err = errMetrics
-	default:
 	}
 	return traces, err
 }
@@ -62,13 +63,14 @@ func (e *export) decodeTraces(data []byte, meter *decodelimit.Meter, done *recei
 func (e *export) decodeLogs(data []byte, meter *decodelimit.Meter, done *receipt) (traces ptrace.Traces, err error) {
 	var logs plog.Logs
 	if e.format == formatProtobuf {
+		done.shape = otlpjson.ShapeLogs
 		logs, err = otlpproto.Logs(data, meter)
 	} else {
 		logs, done.shape, err = otlpjson.Logs(data, meter)
 	}
 	if err == nil {
 		// The spans are a second copy of the records.
-		err = meter.Charge(meter.Charged())
+		err = meter.Charge(meter.Charged() + agentlogs.EscapingCost(logs))
 	}
 	if err != nil {
 		return traces, err

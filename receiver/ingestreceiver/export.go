@@ -32,13 +32,19 @@ type export struct {
 	read func(lease *memlease.Lease) (*requestbody.Buffer, error)
 }
 
-// identify resolves the value of an Authorization header.
-func (r *ingestReceiver) identify(authorization string) (*tenancy.Caller, *refusal) {
-	words := strings.Fields(authorization)
-	if len(words) != 2 || !strings.EqualFold(words[0], "Bearer") {
+// bearerSecret reads the value of an Authorization header, and is empty for any other scheme.
+func bearerSecret(authorization string) string {
+	if words := strings.Fields(authorization); len(words) == 2 && strings.EqualFold(words[0], "Bearer") {
+		return words[1]
+	}
+	return ""
+}
+
+func (r *ingestReceiver) identify(secret string) (*tenancy.Caller, *refusal) {
+	if secret == "" {
 		return nil, unauthorized
 	}
-	caller, err := r.directory.Identify(words[1])
+	caller, err := r.directory.Identify(secret)
 	switch {
 	case err == nil:
 		return caller, nil

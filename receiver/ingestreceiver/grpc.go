@@ -47,7 +47,7 @@ func (r *ingestReceiver) serveGRPC(stream grpc.ServerStream, exported signal) er
 		return noMetrics.status().Err()
 	}
 	ctx := stream.Context()
-	caller, refused := r.identify(firstValue(ctx, "authorization"))
+	caller, refused := r.identify(bearerSecret(firstValue(ctx, "authorization")))
 	if refused != nil {
 		return r.count(ctx, nil, refused).status().Err()
 	}

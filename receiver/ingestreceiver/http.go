@@ -91,7 +91,11 @@ func (r *ingestReceiver) admit(req *http.Request, request *export) (route, *refu
 	case req.Method != http.MethodPost:
 		return found, &refusal{cause: causeWrongMethod, message: "wrong method; " + routeList}
 	}
-	caller, refused := r.identify(req.Header.Get("Authorization"))
+	secret := bearerSecret(req.Header.Get("Authorization"))
+	if _, password, isBasic := req.BasicAuth(); isBasic && found.takesBasic {
+		secret = strings.TrimSpace(password)
+	}
+	caller, refused := r.identify(secret)
 	if refused == nil && !found.admits(caller) {
 		refused = unauthorized
 	}

@@ -1,6 +1,7 @@
 package ingestreceiver
 
 import (
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/consumer/consumererror"
+	"go.opentelemetry.io/collector/pdata/plog/plogotlp"
 	statuspb "google.golang.org/genproto/googleapis/rpc/status"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/protobuf/proto"
@@ -79,9 +81,9 @@ func TestPaths(t *testing.T) {
 	f := start(t, nil, nil)
 	f.client.CheckRedirect = func(*http.Request, []*http.Request) error { return errors.New("redirected") }
 	for status, paths := range map[int][]string{
-		200: {"/api/otel/v1/traces", "/api/v1/traces", "/v1/traces/", "//v1//traces", "/v1/traces/v1/traces", "/api/v2/traces/v1/traces", "/v1/traces?x=1"},
+		200: {"/api/public/otel/v1/traces", "/api/otel/v1/traces", "/api/v1/traces", "/v1/traces/", "//v1//traces", "/v1/traces/v1/traces", "/api/v2/traces/v1/traces", "/v1/traces?x=1"},
 		202: {sourcePath + "/", sourcePath + "/v1/traces", sourcePath + "//v1/traces/v1/traces/"},
-		404: {"/", "/api", "/traces", "/v1/logs", "/v1/metrics", "/api/ingest/otel", sourcePath + "/x", sourcePath + "/v1/metrics"},
+		404: {"/", "/api", "/traces", "/api/public/otel", "/api/public/ingestion", "/api/v2/traces/v1/logs", "/v1/metrics", "/api/ingest/otel", sourcePath + "/x", sourcePath + "/v1/metrics"},
 	} {
 		for _, path := range paths {
 			got := f.post(t, path, batch(goodSpan))
@@ -112,6 +114,28 @@ func TestCredentials(t *testing.T) {
 	down := f.post(t, "/v1/traces", batch(goodSpan), "Authorization", "Bearer "+unreadable)
 	assert.Equal(t, 503, down.status)
 	assert.NotEmpty(t, down.header.Get("Retry-After"))
+}
+
+func TestLangfuseRouteTakesTheKeyAsABasicPassword(t *testing.T) {
+	f := start(t, nil, nil)
+	const path = "/api/public/otel/v1/traces"
+	for _, test := range []struct {
+		path, credentials string
+		status            int
+	}{
+		{path, "pk-lf-1234:" + projectKey, 200},
+		{"/" + path, ":" + projectKey + "\n", 200},
+		{path, projectKey + ":wrong", 401},
+		{path, projectKey + ":", 401},
+		{path, projectKey, 401},
+		{path, "pk-lf-1234:" + sourceSecret, 401},
+		{path, "pk-lf-1234:" + unreadable, 503},
+		{"/v1/traces", "pk-lf-1234:" + projectKey, 401},
+	} {
+		got := f.post(t, test.path, batch(goodSpan), "Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(test.credentials)))
+		assert.Equal(t, test.status, got.status, test.credentials)
+	}
+	assert.Equal(t, 2, f.sink.SpanCount())
 }
 
 func TestContentTypes(t *testing.T) {
@@ -211,4 +235,35 @@ func TestLogsOnASourcesURL(t *testing.T) {
 	assert.Contains(t, got.body, `"events":1,"partialSuccess":{"rejectedLogRecords":1,`)
 	assert.Equal(t, tenancy.Tally{Accepted: 1}, f.seen, "a record that is no call is not a fault")
 	assert.Contains(t, f.post(t, sourcePath+"/v1/logs", batch(goodSpan)).body, "traces export")
+}
+
+func TestLogsWithAKey(t *testing.T) {
+	f := start(t, nil, nil)
+	for _, path := range []string{"/v1/logs", "/api/otel/v1/logs", "/api/public/otel/v1/logs"} {
+		got := f.post(t, path, agentLogs)
+		assert.Equal(t, 200, got.status, path)
+		assert.Contains(t, got.body, `{"partialSuccess":{"rejectedLogRecords":1,`)
+	}
+	assert.Equal(t, 3, f.sink.SpanCount())
+	assert.Equal(t, 401, f.post(t, "/v1/logs", agentLogs, "Authorization", "Bearer "+sourceSecret).status)
+	assert.Contains(t, f.post(t, "/v1/logs", agentLogs, "Authorization", "Bearer "+organizationKey).body, "no project")
+
+	traces := f.post(t, "/v1/logs", batch(goodSpan))
+	assert.Equal(t, 400, traces.status)
+	assert.Contains(t, traces.body, "/v1/traces")
+}
+
+func TestTextThatGrowsAsJSONIsCharged(t *testing.T) {
+	f := start(t, smallLimits, nil)
+	for char, want := range map[string]int{"a": 200, "\x01": 413} {
+		request := plogotlp.NewExportRequest()
+		record := request.Logs().ResourceLogs().AppendEmpty().ScopeLogs().AppendEmpty().LogRecords().AppendEmpty()
+		record.SetEventName("gen_ai.user.message")
+		record.SetTraceID(otlptest.TraceID(1))
+		record.SetSpanID(otlptest.SpanID(1))
+		record.Body().SetEmptyMap().PutStr("content", strings.Repeat(char, 200_000))
+		body, err := request.MarshalProto()
+		require.NoError(t, err)
+		assert.Equal(t, want, f.post(t, "/v1/logs", string(body), "Content-Type", "application/x-protobuf").status)
+	}
 }

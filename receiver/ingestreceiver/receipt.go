@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	logsAdvice   = "send a coding agent's logs to its source's URL with /v1/logs appended"
-	tracesAdvice = "send traces to the source's URL as it is, or with /v1/traces appended"
+	logsAdvice   = "send logs to /v1/logs with a key, or to a source's URL with /v1/logs appended"
+	tracesAdvice = "send traces to /v1/traces with a key, or to a source's URL as it is or with /v1/traces appended"
 )
 
 // receipt is the answer to a request that went through.
@@ -35,7 +35,7 @@ func (r *receipt) notStored() int { return r.tally.Rejected() + r.skipped }
 func (r *receipt) explain(projectsPage string) {
 	var parts []string
 	if r.skipped > 0 {
-		parts = append(parts, fmt.Sprintf("log records not kept, as they describe no model or tool call: %d", r.skipped))
+		parts = append(parts, fmt.Sprintf("log records not kept, as they describe no model or tool call, nor a message of a span: %d", r.skipped))
 	}
 	if len(r.tally.Rejections) > 0 {
 		parts = append(parts, r.tally.Summary(), "See "+projectsPage)

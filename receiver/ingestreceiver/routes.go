@@ -14,8 +14,8 @@ const (
 	signalMetrics signal = "metrics"
 )
 
-const routeList = "the routes are POST /v1/traces, /api/otel/v1/traces, /api/v1/traces and /api/v2/traces with a key, " +
-	"and POST /api/ingest/otel/{sourceId}, also with /v1/traces or /v1/logs appended, with that source's secret"
+const routeList = "the routes are POST /v1/traces, /api/otel/v1/traces, /api/v1/traces, /api/v2/traces, " +
+	"/api/public/otel/v1/traces and /v1/logs with a key, and POST /api/ingest/otel/{sourceId}, also with /v1/traces or /v1/logs appended, with that source's secret"
 
 // route is what a request's path says.
 type route struct {
@@ -24,6 +24,8 @@ type route struct {
 	sourceID string
 	// alwaysPartial is set where even a full success carries partialSuccess.
 	alwaysPartial bool
+	// takesBasic is set where the key may also come as the password of Basic credentials.
+	takesBasic bool
 }
 
 // parseRoute forgives stray slashes and repeated suffixes, as exporters do not follow a redirect.
@@ -52,7 +54,11 @@ func parseRoute(path string) (found route, ok bool) {
 	}
 	switch base {
 	case "", "api", "api/otel":
-		return found, suffix == signalTraces
+		return found, suffix == signalTraces || suffix == signalLogs
+	case "api/public/otel":
+		// Langfuse's. Logs are taken too, as an SDK that is given this endpoint sends both signals to it.
+		found.takesBasic = true
+		return found, suffix == signalTraces || suffix == signalLogs
 	case "api/v2/traces":
 		found.alwaysPartial = true
 		return found, found.signal == signalTraces

@@ -1,4 +1,5 @@
-// Package agentlogs turns the log records of coding agents into spans, so that both take one write path.
+// Package agentlogs turns log records into spans, so that both take one write path: the calls of
+// coding agents, and the messages that GenAI instrumentations report beside their spans.
 package agentlogs
 
 import (
@@ -17,10 +18,11 @@ import (
 // maxDuration is longer than any call or tool run. A longer one is a mistake, and would move the event's time.
 const maxDuration = 24 * time.Hour
 
-// ToTraces makes a span of each model call, failed call and tool result, and counts the other records.
+// ToTraces makes a span of each model call, failed call, tool result and message record, and counts the other records.
 // It leaves logs as they are.
 func ToTraces(logs plog.Logs) (traces ptrace.Traces, skipped int) {
 	traces = ptrace.NewTraces()
+	messages := newMessageWriter()
 	for _, resourceLogs := range logs.ResourceLogs().All() {
 		resourceHash := digest(resourceLogs.Resource().Attributes())
 		spans := ptrace.NewSpanSlice()
@@ -28,6 +30,8 @@ func ToTraces(logs plog.Logs) (traces ptrace.Traces, skipped int) {
 			for _, record := range scopeLogs.LogRecords().All() {
 				if kind := eventOf(record); kind != nil {
 					kind.fill(spans.AppendEmpty(), record, resourceHash)
+				} else if kind := messageEventOf(scopeLogs.Scope(), record); kind != nil {
+					messages.fill(spans.AppendEmpty(), kind, record)
 				} else {
 					skipped++
 				}

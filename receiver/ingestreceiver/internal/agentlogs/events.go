@@ -5,7 +5,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 )
 
-// event is a kind of log record that is kept.
+// event is a kind of coding agent's log record that is kept.
 type event struct {
 	// spanName is also how internal/genai knows the span.
 	spanName string
@@ -23,7 +23,6 @@ var (
 	claudeTool    = &event{spanName: "claude_code.tool_result"}
 )
 
-// events leaves out Gemini CLI's gen_ai.client.inference.operation.details, which repeats api_response.
 var events = map[string]*event{
 	// Claude Code and Cowork put the short name in event.name and the long one in the body.
 	"api_request":             claudeRequest,

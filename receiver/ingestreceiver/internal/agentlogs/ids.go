@@ -38,3 +38,13 @@ func digest(attributes pcommon.Map, parts ...string) [16]byte {
 	sum := sha256.Sum256(framed)
 	return [16]byte(sum[:16])
 }
+
+// setIDs makes a message a child of the span that it names. The span must have its name and attributes.
+func (w *messageWriter) setIDs(span ptrace.Span, at instant) {
+	alike := digest(span.Attributes(), span.Name(), at.trace.String(), at.span.String(), at.time.String())
+	hash := sha256.Sum256(binary.AppendUvarint(alike[:], uint64(w.repeats[alike])))
+	w.repeats[alike]++
+	span.SetTraceID(at.trace)
+	span.SetParentSpanID(at.span)
+	span.SetSpanID(pcommon.SpanID(hash[:8]))
+}
