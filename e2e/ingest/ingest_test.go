@@ -37,6 +37,8 @@ service:
 	for name, test := range map[string]func(*testing.T){
 		"LangWatch request": suite.langWatchRequest,
 		"Respan request":    suite.respanRequest,
+		"Langfuse request":  suite.langfuseRequest,
+		"message logs":      suite.messageLogs,
 		"response table":    suite.responseTable,
 		"isolation":         suite.isolation,
 		"allowed label":     suite.allowedLabel,
@@ -47,7 +49,7 @@ service:
 		"bad spans":         suite.badSpans,
 		"odd times":         suite.oddTimes,
 		"odd figures":       suite.oddFigures,
-		"captures":          suite.captures,
+		"recorded requests": suite.recordedRequests,
 		"examples":          suite.examples,
 		"JS exporters":      suite.jsExporters,
 		"second collector":  suite.secondCollector,
