@@ -60,7 +60,7 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 	if report == nil {
 		report = func(error) {}
 	}
-	migrator := migrate.New(c, options.Migrate)
+	migrator := migrate.New(c, options.Migrate, logger)
 	if err = migrator.Prepare(ctx); conn.NeedsPerson(err) {
 		_ = c.Close()
 		if conn.HasCode(err, conn.ErrAccessDenied) {

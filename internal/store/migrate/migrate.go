@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/ClickHouse/ch-go/proto"
+	"go.uber.org/zap"
 
 	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/schema"
@@ -25,10 +26,13 @@ type Migrator struct {
 	db *conn.Conn
 	// mayChange lets it create and upgrade the schema. Without it, an old schema is an error.
 	mayChange bool
+	logger    *zap.Logger
 }
 
 // New returns a Migrator.
-func New(db *conn.Conn, mayChange bool) *Migrator { return &Migrator{db, mayChange} }
+func New(db *conn.Conn, mayChange bool, logger *zap.Logger) *Migrator {
+	return &Migrator{db: db, mayChange: mayChange, logger: logger}
+}
 
 // Prepare checks the server and brings the schema up to date. The connection serves others only once it has succeeded.
 func (m *Migrator) Prepare(ctx context.Context) error {
