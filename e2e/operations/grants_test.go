@@ -35,9 +35,14 @@ func addUsers(t *testing.T, server *enginetest.Server, users map[string][]string
 		fmt.Fprintf(&config, "<%s><password>%s</password><grants><query>%s</query></grants></%[1]s>",
 			name, userPassword, strings.Join(grants, "</query><query>"))
 	}
+	configure(t, server, "<users>"+config.String()+"</users>")
+}
+
+// configure restarts a server with more in its config, in place of what the last call gave.
+func configure(t *testing.T, server *enginetest.Server, xml string) {
 	folder := filepath.Join(server.DataDir(), "clickhouse", "config.d")
 	require.NoError(t, os.MkdirAll(folder, 0o700))
-	require.NoError(t, os.WriteFile(filepath.Join(folder, "users.xml"), []byte("<clickhouse><users>"+config.String()+"</users></clickhouse>"), 0o600))
+	require.NoError(t, os.WriteFile(filepath.Join(folder, "test.xml"), []byte("<clickhouse>"+xml+"</clickhouse>"), 0o600))
 	server.Stop()
 	server.Restart(t)
 }

@@ -64,7 +64,7 @@ func TestLayoutsThatCannotRunHere(t *testing.T) {
 		// Cloud turns plain engines into shared ones, so all but that can run here.
 		assert.Equal(t, parsed(), parsed("--layout", "cloud", "--cluster", "default"))
 		backend := harness.Backend{DSN: node.DSN(), Layout: "cloud", Cluster: enginetest.Cluster}
-		useEverything(t, harness.Start(t, harness.Options{Backend: &backend}).Default())
+		useEverything(t, harness.Start(t, harness.Options{Backend: &backend}).Default(), "Layout cloud follows ClickHouse's manual, but has never been run")
 	})
 
 	t.Run("a layout that does not fit is refused", func(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -41,8 +42,8 @@ func TestTLSToAServer(t *testing.T) {
 	assert.NotContains(t, output, "not-the-password")
 }
 
-// useEverything makes each kind of query that a collector has. It leaves 20 calls, and no complaint in the log.
-func useEverything(t *testing.T, org harness.Org) {
+// useEverything makes each kind of query that a collector has. It leaves 20 calls, and no complaint in the log but the warnings given.
+func useEverything(t *testing.T, org harness.Org, warnings ...string) {
 	t.Helper()
 	source, traces := org.NewSource(t), calls(20, "hello")
 	harness.Send(t, source.OTLPURL, source.Secret, traces)
@@ -53,7 +54,10 @@ func useEverything(t *testing.T, org harness.Org) {
 	}
 	org.CLI(t, "erase", "--user", caller)
 	assert.NotContains(t, org.CLI(t, "spans", "--json"), caller)
-	assert.NotContains(t, org.Output(), "\twarn\t")
+	assert.Equal(t, len(warnings), strings.Count(org.Output(), "\twarn\t"), org.Output())
+	for _, warning := range warnings {
+		assert.Contains(t, org.Output(), warning)
+	}
 	assert.NotContains(t, org.Output(), "\terror\t")
 }
 

@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"slices"
 	"strconv"
+	"time"
 
 	"github.com/ClickHouse/clickhouse-go/v2"
 
@@ -12,6 +14,10 @@ import (
 )
 
 const errNoCluster Mistake = "the server knows no such cluster: see system.clusters"
+
+// ddlTimeout is how long a statement of Nodes may take. Left alone, ClickHouse gives up on the
+// other nodes after three minutes, and the driver on the server after five.
+const ddlTimeout = time.Hour
 
 // ClusterAddresses lists the nodes of the layout's cluster.
 func (c *Conn) ClusterAddresses(ctx context.Context) (addresses []string, err error) {
@@ -40,20 +46,39 @@ func (nodes Nodes) Exec(ctx context.Context, statement string) error {
 	return nil
 }
 
-// WithNodes lends the nodes.
+// WithNodes lends the nodes, on connections that wait for a long mutation.
 func (c *Conn) WithNodes(ctx context.Context, use func(Nodes) error) error {
-	if c.Layout != schema.Sharded {
-		return use(Nodes{c.node})
+	options := *c.options
+	options.ReadTimeout = max(options.ReadTimeout, ddlTimeout+time.Minute)
+	each := []clickhouse.Options{options}
+	if c.Layout == schema.Sharded {
+		addresses, err := c.ClusterAddresses(ctx)
+		if err != nil {
+			return err
+		}
+		each = atEach(options, addresses)
 	}
-	addresses, err := c.ClusterAddresses(ctx)
-	if err != nil {
-		return err
-	}
-	var nodes Nodes
+	return c.lend(each, func() clickhouse.Settings { return c.settings.Load().ddl }, use)
+}
+
+// WithSamples lends, for each host of the DSN, count nodes that have a connection of their own.
+// Behind a balancer they may reach different servers.
+func (c *Conn) WithSamples(count int, use func(Nodes) error) error {
+	return c.lend(atEach(*c.options, slices.Repeat(c.options.Addr, count)), c.querySettings, use)
+}
+
+func atEach(options clickhouse.Options, addresses []string) (each []clickhouse.Options) {
 	for _, address := range addresses {
-		options := *c.options
 		options.Addr = []string{address}
-		pool, err := clickhouse.Open(&options)
+		each = append(each, options)
+	}
+	return each
+}
+
+func (c *Conn) lend(each []clickhouse.Options, settings func() clickhouse.Settings, use func(Nodes) error) error {
+	var nodes Nodes
+	for _, options := range each {
+		pool, err := c.openPool(options, settings)
 		if err != nil {
 			return err
 		}

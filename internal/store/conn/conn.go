@@ -24,12 +24,20 @@ const ProbeTimeout = 5 * time.Second
 // Conn runs queries on the store's database. While it is not Ready they fail at once. Its failures wrap ledger.ErrUnavailable.
 type Conn struct {
 	schema.Target
-	options *clickhouse.Options
-	link    *link
-	node    Node
-	// probes serves the health check and the ending of reads, which no report may keep waiting.
-	probes   driver.Conn
-	sessions idle.List[*Session]
+	*server
+	node Node
+	// readLimit, if set, is how long a read may take.
+	readLimit time.Duration
+}
+
+// server is what a Conn shares with its Reports.
+type server struct {
+	options  *clickhouse.Options
+	link     *link
+	settings atomic.Pointer[settings]
+	// work serves all but the reports. probes serves the health check and the ending of reads, which nothing may keep waiting.
+	work, reports, probes driver.Conn
+	sessions              idle.List[*Session]
 
 	// unprepared holds why the schema cannot be used yet, and nil once it can.
 	unprepared atomic.Pointer[error]
@@ -45,24 +53,45 @@ func Open(dsn string, layout schema.Layout, cluster string, tlsConfig *tls.Confi
 	}
 	link := newLink(cmp.Or(tlsConfig, options.TLS), options.DialTimeout)
 	options.DialContext, options.TLS = link.dial, nil
-	pool, err := clickhouse.Open(options)
+	c := &Conn{Target: target, server: &server{options: options, link: link}}
+	c.settings.Store(c.over(settings{}))
+	for _, pool := range []*driver.Conn{&c.work, &c.reports, &c.probes} {
+		if *pool, err = c.openPool(*options, c.querySettings); err != nil {
+			return nil, errors.Join(err, c.Close())
+		}
+	}
+	c.node = Node{c.work, c.probes}
+	return c, nil
+}
+
+func (c *Conn) querySettings() clickhouse.Settings { return c.settings.Load().all }
+
+// openPool gives each connection the settings that hold when it is made.
+func (c *Conn) openPool(options clickhouse.Options, settings func() clickhouse.Settings) (driver.Conn, error) {
+	options.DialStrategy = func(ctx context.Context, id int, given *clickhouse.Options, dial clickhouse.Dial) (clickhouse.DialResult, error) {
+		current := *given
+		current.Settings = settings()
+		return clickhouse.DefaultDialStrategy(ctx, id, &current, dial)
+	}
+	pool, err := clickhouse.Open(&options)
 	if err != nil {
 		return nil, fmt.Errorf("open ClickHouse: %w", err)
 	}
-	probes, err := clickhouse.Open(options)
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("open ClickHouse: %w", err), pool.Close())
-	}
-	return &Conn{Target: target, options: options, link: link, node: Node{pool, probes}, probes: probes}, nil
+	return pool, nil
 }
 
 // Close also fails the calls that are under way.
-func (c *Conn) Close() error {
+func (c *Conn) Close() (err error) {
 	defer c.link.cut()
 	for s, ok := c.sessions.Take(); ok; s, ok = c.sessions.Take() {
 		s.disconnect()
 	}
-	return errors.Join(c.node.pool.Close(), c.probes.Close())
+	for _, pool := range []driver.Conn{c.work, c.reports, c.probes} {
+		if pool != nil {
+			err = errors.Join(err, pool.Close())
+		}
+	}
+	return err
 }
 
 // SetUnprepared says why the schema cannot be used, or with nil that it can.
@@ -88,9 +117,13 @@ func (c *Conn) Ready() error {
 // Probe runs a trivial query on a connection of its own, where no report can keep it waiting.
 // While that goes unanswered, all other calls fail at once.
 func (c *Conn) Probe(ctx context.Context, query string) error {
+	return c.probe(ctx, c.probes, query)
+}
+
+func (c *Conn) probe(ctx context.Context, pool driver.Conn, query string) error {
 	limited, cancel := context.WithTimeout(ctx, ProbeTimeout)
 	defer cancel()
-	err := c.probes.Exec(limited, query)
+	err := pool.Exec(limited, query)
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
@@ -117,7 +150,9 @@ func (c *Conn) Each(ctx context.Context, query string, args, targets []any, visi
 	if err := c.Ready(); err != nil {
 		return err
 	}
-	return c.node.each(ctx, query, args, targets, visit, Unavailable)
+	return c.limited(ctx, func(ctx context.Context) error {
+		return c.node.each(ctx, query, args, targets, visit, Unavailable)
+	})
 }
 
 // QueryRow is Each for a query of one row.

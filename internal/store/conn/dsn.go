@@ -4,8 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
+	"net"
 	"net/url"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/ClickHouse/clickhouse-go/v2"
@@ -16,20 +20,24 @@ import (
 const (
 	dialTimeout  = 3 * time.Second
 	maxReadConns = 16
+
+	nativeForms = "clickhouse://user:password@host:9000/database, or port 9440 and ?secure=true for TLS"
+)
+
+var (
+	schemePrefix  = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9+.-]*)://`)
+	nativeSchemes = []string{"clickhouse", "tcp", "native", "clickhouse+native"}
+	settingName   = regexp.MustCompile(`^[\w.-]+$`)
+
+	// errNotURL quotes nothing: any part of such a DSN may be a piece of the password.
+	errNotURL = errors.New("it is not a URL (percent-encode any special character in the password)")
 )
 
 // ParseDSN checks a DSN and a layout without connecting. Its errors never hold the password.
 func ParseDSN(dsn string, layout schema.Layout, cluster string) (*clickhouse.Options, schema.Target, error) {
-	connect, err := clickhouse.ParseDSN(dsn)
-	if quoting, ok := errors.AsType[*url.Error](err); ok && quoting != nil {
-		err = errors.New("it is not a URL (percent-encode any special character in the password)")
-	}
+	connect, err := parseNative(dsn)
 	if err != nil {
-		return nil, schema.Target{}, fmt.Errorf("dsn: %w; the form is clickhouse://user:password@host:9000/database", err)
-	}
-	if connect.Protocol != clickhouse.Native {
-		return nil, schema.Target{}, errors.New("dsn: Spanledger needs the native protocol: " +
-			"clickhouse://host:9000, or clickhouse://host:9440?secure=true for TLS")
+		return nil, schema.Target{}, fmt.Errorf("dsn: %w; the form is %s", err, nativeForms)
 	}
 	target := schema.Target{
 		Database: cmp.Or(connect.Auth.Database, schema.DefaultDatabase),
@@ -43,42 +51,57 @@ func ParseDSN(dsn string, layout schema.Layout, cluster string) (*clickhouse.Opt
 	connect.Auth.Database = ""
 	connect.DialTimeout = cmp.Or(connect.DialTimeout, dialTimeout)
 	connect.MaxOpenConns = cmp.Or(connect.MaxOpenConns, maxReadConns)
-	if connect.Settings == nil {
-		connect.Settings = clickhouse.Settings{}
-	}
-	maps.Copy(connect.Settings, requiredSettings(target))
 	return connect, target, nil
 }
 
-// requiredSettings are those that the store's promises and its speed rest on, whatever the server's profile says.
-func requiredSettings(target schema.Target) clickhouse.Settings {
-	settings := clickhouse.Settings{
-		"async_insert":                  0,
-		"distributed_foreground_insert": 1,
-		"skip_unavailable_shards":       0,
-		// All versions of a row are in one partition.
-		"do_not_merge_across_partitions_select_final": 1,
-		// Few rows have several versions, and dividing them among threads takes longer than merging them.
-		"split_intersecting_parts_ranges_into_layers_final": 0,
-		// A tail then opens only the newest parts.
-		"read_in_order_use_virtual_row": 1,
-		// Compiling holds a short query up by 40 ms, and makes no long one faster.
-		"compile_expressions":           0,
-		"compile_aggregate_expressions": 0,
-		"compile_sort_description":      0,
-		// No expression here is costly enough to be worth skipping for some rows.
-		"short_circuit_function_evaluation": "disable",
-		// A block of events then stays in the processor's cache.
-		"max_block_size": 16384,
-		// A trace's positions are sent as a list.
-		"max_query_size":   16 << 20,
-		"max_ast_elements": 1_000_000,
+// parseNative also refuses what the driver lets pass, only to ignore it or to fail on every connection.
+func parseNative(dsn string) (*clickhouse.Options, error) {
+	scheme := schemePrefix.FindStringSubmatch(dsn)
+	if scheme == nil {
+		return nil, errors.New("it does not begin with clickhouse://")
 	}
+	if !slices.Contains(nativeSchemes, strings.ToLower(scheme[1])) {
+		return nil, fmt.Errorf("scheme %s: Spanledger needs the native protocol of ClickHouse", scheme[0])
+	}
+	connect, err := clickhouse.ParseDSN(dsn)
+	if quoting, ok := errors.AsType[*url.Error](err); ok && quoting != nil {
+		return nil, errNotURL
+	}
+	if err != nil {
+		return nil, err
+	}
+	located, fragment, _ := strings.Cut(dsn, "#")
+	_, query, _ := strings.Cut(located, "?")
+	parameters, err := url.ParseQuery(query)
+	if err != nil || strings.Contains(connect.Auth.Database+fragment, "@") {
+		return nil, errNotURL
+	}
+	for name, value := range connect.Settings {
+		if !settingName.MatchString(name) || value == "" && parameters.Has("password") {
+			return nil, errNotURL
+		}
+	}
+	for _, address := range connect.Addr {
+		_, port, _ := net.SplitHostPort(address)
+		if number, err := strconv.ParseUint(port, 10, 16); err != nil || number == 0 {
+			return nil, errors.New("each host needs a port from 1 to 65535")
+		}
+	}
+	return connect, checkDriverParameters(parameters, connect)
+}
+
+func checkDriverParameters(parameters url.Values, connect *clickhouse.Options) error {
+	compress, strategy := parameters.Get("compress"), parameters.Get("connection_open_strategy")
+	_, notSwitch := strconv.ParseBool(compress)
 	switch {
-	case target.Replicates():
-		settings["insert_quorum"] = "auto"
-	case target.Layout == schema.Cloud:
-		settings["select_sequential_consistency"] = 1
+	case notSwitch != nil && !slices.Contains([]string{"", "none", "lz4", "lz4hc", "zstd"}, compress):
+		return errors.New("parameter compress: use lz4, lz4hc, zstd or none")
+	case !slices.Contains([]string{"", "in_order", "round_robin", "random"}, strategy):
+		return errors.New("parameter connection_open_strategy: use in_order, round_robin or random")
+	case connect.DialTimeout < 0:
+		return errors.New("parameter dial_timeout must not be negative")
+	case connect.ReadTimeout < 0:
+		return errors.New("parameter read_timeout must not be negative")
 	}
-	return settings
+	return nil
 }

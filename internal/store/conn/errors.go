@@ -28,11 +28,23 @@ func (m Mistake) Error() string { return string(m) }
 // ErrAccessDenied is ClickHouse's code for a missing grant.
 const ErrAccessDenied proto.Error = 497
 
+const (
+	errTooManyQueries    proto.Error = 202
+	errMemoryLimit       proto.Error = 241
+	errSettingConstraint proto.Error = 452
+)
+
 // NeedsPerson reports whether trying again cannot mend err.
 func NeedsPerson(err error) bool {
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	_, mistaken := errors.AsType[Mistake](err)
-	return untrusted || mistaken || HasCode(err, proto.ErrAuthenticationFailed, ErrAccessDenied, proto.ErrRequiredPassword)
+	return untrusted || mistaken || RefusesSetting(err) ||
+		HasCode(err, proto.ErrAuthenticationFailed, ErrAccessDenied, proto.ErrRequiredPassword)
+}
+
+// RefusesSetting reports whether the server does not know a setting of the query, or does not let the user change it.
+func RefusesSetting(err error) bool {
+	return HasCode(err, proto.ErrUnknownSetting, proto.ErrReadonly, errSettingConstraint)
 }
 
 // HasCode reports whether ClickHouse answered with one of the codes.

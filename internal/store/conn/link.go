@@ -28,11 +28,16 @@ func newLink(tlsConfig *tls.Config, timeout time.Duration) *link {
 
 // dial ignores the caller's deadline, so that one silent host leaves time for the next.
 func (l *link) dial(_ context.Context, address string) (net.Conn, error) {
+	return l.dialWithin(context.Background(), address)
+}
+
+func (l *link) dialWithin(caller context.Context, address string) (net.Conn, error) {
 	l.mu.Lock()
 	life := l.life
 	l.mu.Unlock()
 	ctx, cancel := context.WithTimeout(life, l.timeout)
 	defer cancel()
+	defer context.AfterFunc(caller, cancel)()
 	socket, err := new(net.Dialer).DialContext(ctx, "tcp", address)
 	if err != nil {
 		return nil, err

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/ClickHouse/ch-go"
 	"github.com/ClickHouse/ch-go/proto"
@@ -32,7 +31,9 @@ func (c *Conn) WithSession(ctx context.Context, use func(*Session) error) error 
 		s = &Session{}
 	}
 	defer c.sessions.Put(s)
-	if err := s.connect(ctx, c.options); err != nil {
+	options := *c.options
+	options.Settings = c.settings.Load().inserts
+	if err := s.connect(ctx, &options); err != nil {
 		return fmt.Errorf("connect to ClickHouse: %w", err)
 	}
 	err := use(s)
@@ -88,23 +89,6 @@ func (s *Session) dial(ctx context.Context, options ch.Options) (err error) {
 	return err
 }
 
-// insertSettings are not marked important, so a server that lacks one ignores it.
-var insertSettings = []ch.Setting{
-	// An insert whose collector has frozen holds the horizon back until the server gives up on it.
-	{Key: "receive_timeout", Value: "60"},
-	// No two rows of an insert are alike, nor are two inserts, so these only cost time.
-	{Key: "optimize_on_insert", Value: "0"},
-	{Key: "insert_deduplicate", Value: "0"},
-	{Key: "deduplicate_insert", Value: "disable"},
-	// A new part is small enough to scan, and each index is two more files to sync. Merges add them.
-	{Key: "materialize_skip_indexes_on_insert", Value: "0"},
-	// An insert is one block, which gains nothing from being handed between threads or gathered.
-	{Key: "max_threads", Value: "1"},
-	{Key: "max_insert_threads", Value: "1"},
-	{Key: "min_insert_block_size_rows", Value: "0"},
-	{Key: "min_insert_block_size_bytes", Value: "0"},
-}
-
 func dialOptions(options *clickhouse.Options, address string) ch.Options {
 	dial := ch.Options{
 		Address:          address,
@@ -113,7 +97,6 @@ func dialOptions(options *clickhouse.Options, address string) ch.Options {
 		Dialer:           dialFunc(options.DialContext),
 		HandshakeTimeout: options.DialTimeout,
 		ClientName:       "spanledger",
-		Settings:         slices.Clone(insertSettings),
 	}
 	if options.Compression != nil && options.Compression.Method != clickhouse.CompressionNone {
 		dial.Compression = ch.CompressionLZ4

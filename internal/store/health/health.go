@@ -42,7 +42,9 @@ func (m *Monitor) Watch(ctx context.Context, report func(error)) {
 			return
 		}
 		switch {
-		case err != nil && (last == nil || conn.NeedsPerson(err) && !conn.NeedsPerson(last)):
+		case conn.NeedsPerson(err) && !conn.NeedsPerson(last):
+			m.logger.Error("Storage is down until its setup is corrected; senders get 503, and a restart would be refused", zap.Error(err))
+		case err != nil && last == nil:
 			m.logger.Error("Storage is down; trying again every second", zap.Error(err))
 		case err == nil && last != nil:
 			// At the level of the outage's other lines, or a log would show its start and not its end.
@@ -57,7 +59,11 @@ func (m *Monitor) checkHealth(ctx context.Context) error {
 	if !m.db.Prepared() {
 		return m.prepare(ctx)
 	}
-	if err := m.db.Probe(ctx, "SELECT count() FROM "+m.db.Table("registry_log")); err != nil {
+	switch err := m.db.Probe(ctx, "SELECT count() FROM "+m.db.Table("registry_log")); {
+	case conn.RefusesSetting(err):
+		// The server or the user's profile has changed, and the setting may be one to do without.
+		return m.prepare(ctx)
+	case err != nil:
 		return err
 	}
 	// A full disk still answers reads. And once a balancer has taken the collector

@@ -27,16 +27,19 @@ type Migrator struct {
 	// mayChange lets it create and upgrade the schema. Without it, an old schema is an error.
 	mayChange bool
 	logger    *zap.Logger
+	// warned holds the warnings given, since Prepare is tried again and again.
+	warned map[string]bool
 }
 
 // New returns a Migrator.
 func New(db *conn.Conn, mayChange bool, logger *zap.Logger) *Migrator {
-	return &Migrator{db: db, mayChange: mayChange, logger: logger}
+	return &Migrator{db: db, mayChange: mayChange, logger: logger, warned: map[string]bool{}}
 }
 
 // Prepare checks the server and brings the schema up to date. The connection serves others only once it has succeeded.
 func (m *Migrator) Prepare(ctx context.Context) error {
-	err := m.db.Probe(ctx, "SELECT 1")
+	m.warnOfConfig()
+	err := m.db.Negotiate(ctx)
 	if err == nil {
 		err = m.ensureSchemaWatched(ctx)
 	}

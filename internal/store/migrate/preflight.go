@@ -25,7 +25,51 @@ func (m *Migrator) checkLayout(ctx context.Context) error {
 	if err == nil && engine != "" && (engine == "Distributed") != m.db.Distributed() {
 		return fmt.Errorf("layout %s: %w", m.db.Layout, errOtherLayout)
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	if m.db.Layout != schema.Single {
+		return m.checkFit(ctx, nil)
+	}
+	return m.db.WithSamples(samplesPerHost, func(samples conn.Nodes) error { return m.checkFit(ctx, distinctServers(ctx, samples)) })
+}
+
+// checkFit refuses to begin a database in a layout that the servers do not suit. One that is in use has to go on.
+func (m *Migrator) checkFit(ctx context.Context, servers conn.Nodes) error {
+	found, err := m.survey(ctx, servers)
+	if err != nil {
+		return err
+	}
+	fault, remedy := found.misfit(m.db.Layout)
+	if fault == "" {
+		return nil
+	}
+	switch inUse, err := m.inUse(ctx, append(servers, m.db.Node())); {
+	case err != nil:
+		return err
+	case !inUse:
+		return conn.Mistake(fmt.Sprintf("layout %s: %s, so totals could be wrong: %s", m.db.Layout, fault, remedy))
+	}
+	m.warn(fmt.Sprintf("Layout %s does not suit this ClickHouse: %s. Totals may be wrong, and exports may lack events. To mend it, %s. "+
+		`docs/scaling.md has the steps for a database in use, under "A layout that does not fit"`, m.db.Layout, fault, remedy))
+	return nil
+}
+
+func (m *Migrator) warnOfConfig() {
+	if m.db.Replicates() || m.db.Layout == schema.Cloud {
+		m.warn(fmt.Sprintf("Layout %s follows ClickHouse's manual, but has never been run on the servers that it is for. "+
+			"docs/scaling.md says how to test it on yours", m.db.Layout))
+	}
+	for _, name := range m.db.OverruledSettings() {
+		m.warn(fmt.Sprintf("The DSN's %s is ignored: the store's promises rest on its own value", name))
+	}
+}
+
+func (m *Migrator) warn(message string) {
+	if !m.warned[message] {
+		m.warned[message] = true
+		m.logger.Warn(message)
+	}
 }
 
 // checkGrants tries the rights that reading the schema's version has not shown. It changes nothing.

@@ -1,0 +1,19 @@
+package conn
+
+import "fmt"
+
+// version is a release series of ClickHouse.
+type version struct{ year, month uint64 }
+
+var (
+	// oldestServer brought merge_selector_base and read_in_order_use_virtual_row, which the first migration names.
+	oldestServer = version{24, 11}
+	// soundVirtualRows is the first in which read_in_order_use_virtual_row is not known to put rows out of order.
+	soundVirtualRows = version{26, 8}
+)
+
+func (v version) before(other version) bool {
+	return v.year < other.year || v.year == other.year && v.month < other.month
+}
+
+func (v version) String() string { return fmt.Sprintf("%d.%d", v.year, v.month) }
