@@ -39,9 +39,11 @@ type Registry struct {
 	freshAt atomic.Pointer[time.Time]
 
 	// turn orders refreshes and changes, and guards the fields below it.
-	turn         *semaphore.Weighted
-	latest       *Snapshot
-	count        uint64
+	turn   *semaphore.Weighted
+	latest *Snapshot
+	count  uint64
+	// wholeAt is when storage last showed every change that latest holds.
+	wholeAt      time.Time
 	bootstrapped bool
 
 	stop func()
@@ -116,22 +118,51 @@ func (r *Registry) loadIfGrown(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, storageTimeout)
 	defer cancel()
 	count, err := r.storage.CountChanges(ctx)
-	if err != nil || r.latest != nil && count == r.count {
+	switch {
+	case err != nil:
 		return err
+	case r.latest == nil || count > r.count:
+		err = r.load(ctx)
+	case count < r.count:
+		err = errWentBack
+	default:
+		r.wholeAt = time.Now()
 	}
-	return r.load(ctx)
+	// A replica that is a moment behind is no outage.
+	if errors.Is(err, errWentBack) && time.Since(r.wholeAt) < staleAfter {
+		return nil
+	}
+	return err
 }
 
+var errWentBack = fmt.Errorf("%w: the log lacks changes that it had before, so the newer state is kept; "+
+	"either a replica lags, or the database was restored and the collector must be restarted", ledger.ErrUnavailable)
+
+// load never goes back: that would let a revoked key work again, and refuse a new one.
 func (r *Registry) load(ctx context.Context) error {
 	log, err := r.storage.Changes(ctx)
 	if err != nil {
 		return err
 	}
-	r.latest, r.count = fold(log, r.declared), uint64(len(log))
+	next := fold(log, r.declared)
+	if r.latest != nil && !holdsAll(next, r.latest) {
+		return errWentBack
+	}
+	r.latest, r.count, r.wholeAt = next, uint64(len(log)), time.Now()
 	if r.bootstrapped {
 		r.snapshot.Store(r.latest)
 	}
 	return nil
+}
+
+// holdsAll does not go by length, since one shard may be ahead while another lags.
+func holdsAll(next, earlier *Snapshot) bool {
+	for nonce := range earlier.outcomes {
+		if _, ok := next.outcomes[nonce]; !ok {
+			return false
+		}
+	}
+	return true
 }
 
 // commit appends a change and reads the log back, as only the fold can tell

@@ -1,6 +1,7 @@
 package registry
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"sync"
@@ -13,7 +14,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/schema"
 	"github.com/spanledger/spanledger/internal/store/storetest"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
@@ -173,6 +176,55 @@ func TestOutage(t *testing.T) {
 	require.NoError(t, err)
 	require.Len(t, activity.Refusals["k"], 1)
 	assert.EqualValues(t, 3, activity.Refusals["k"][0].Count)
+}
+
+func TestALogThatLacksChangesIsNotTaken(t *testing.T) {
+	server := enginetest.Start(t)
+	db := storetest.OpenDSN(t, server.DSN())
+	sql, err := conn.Open(server.DSN(), schema.Single, "", nil)
+	require.NoError(t, err)
+	defer sql.Close()
+	run := func(statement string) { require.NoError(t, sql.Exec(t.Context(), statement)) }
+
+	r := start(t, db)
+	key, revoked, err := r.CreateKey(t.Context(), admin, "revoked", "")
+	require.NoError(t, err)
+	run("CREATE TABLE spanledger.lagging AS spanledger.registry_log")
+	run("INSERT INTO spanledger.lagging SELECT * FROM spanledger.registry_log")
+	_, err = r.RevokeKey(t.Context(), admin, key.ID)
+	require.NoError(t, err)
+	_, fresh, err := r.CreateKey(t.Context(), admin, "fresh", "")
+	require.NoError(t, err)
+	requireKept := func() {
+		t.Helper()
+		require.Eventually(t, func() bool {
+			_, err := r.Refresh(t.Context())
+			assert.False(t, works(r, revoked))
+			assert.True(t, works(r, fresh))
+			return errors.Is(err, errWentBack)
+		}, patience, 50*time.Millisecond)
+	}
+
+	run("EXCHANGE TABLES spanledger.lagging AND spanledger.registry_log")
+	requireKept()
+	_, err = r.Identify("unknown")
+	assert.ErrorIs(t, err, tenancy.ErrUnavailable)
+
+	// Longer, as when another shard is ahead, but still without the revocation.
+	other := start(t, db)
+	for i := range 3 {
+		_, _, err = other.CreateKey(t.Context(), admin, fmt.Sprint("other-", i), "")
+		require.NoError(t, err)
+	}
+	requireKept()
+
+	run("INSERT INTO spanledger.registry_log SELECT * FROM spanledger.lagging WHERE entry NOT IN (SELECT entry FROM spanledger.registry_log)")
+	_, late, err := other.CreateKey(t.Context(), admin, "late", "")
+	require.NoError(t, err)
+	_, err = r.Refresh(t.Context())
+	require.NoError(t, err)
+	assert.True(t, works(r, late))
+	assert.False(t, works(r, revoked))
 }
 
 func BenchmarkIdentify(b *testing.B) {
