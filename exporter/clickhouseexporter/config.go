@@ -6,6 +6,7 @@ import (
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/config/configoptional"
 	"go.opentelemetry.io/collector/config/configretry"
+	"go.opentelemetry.io/collector/confmap"
 	"go.opentelemetry.io/collector/exporter/exporterhelper"
 )
 
@@ -15,6 +16,25 @@ type Config struct {
 	Timeout exporterhelper.TimeoutConfig                             `mapstructure:",squash"`
 	Queue   configoptional.Optional[exporterhelper.QueueBatchConfig] `mapstructure:"sending_queue"`
 	Retry   configretry.BackOffConfig                                `mapstructure:"retry_on_failure"`
+
+	// flushTimeoutSet tells a flush_timeout that was given from the default of the same length.
+	flushTimeoutSet bool
+}
+
+// Unmarshal implements confmap.Unmarshaler.
+func (c *Config) Unmarshal(conf *confmap.Conf) error {
+	c.flushTimeoutSet = conf.IsSet("sending_queue::batch::flush_timeout")
+	return conf.Unmarshal(c)
+}
+
+// paces reports whether senders wait for a batch whose timing is left to the exporter.
+func (c *Config) paces() bool {
+	queue := c.Queue.Get()
+	if queue == nil || !queue.WaitForResult || c.flushTimeoutSet {
+		return false
+	}
+	batch := queue.Batch.Get()
+	return batch != nil && batch.FlushTimeout == defaultFlushTimeout
 }
 
 // Validate refuses the settings under which an acknowledged span could be lost.

@@ -18,6 +18,8 @@ import (
 	"github.com/spanledger/spanledger/exporter/clickhouseexporter/internal/metadata"
 )
 
+const defaultFlushTimeout = 100 * time.Millisecond
+
 // NewFactory returns the factory of the clickhouse_ledger exporter.
 func NewFactory() exporter.Factory {
 	return exporter.NewFactory(metadata.Type, defaultConfig,
@@ -31,7 +33,7 @@ func defaultConfig() component.Config {
 	// Senders wait for their answers, so the receiver's limits are what bound the queue.
 	queue.QueueSize = 10_000
 	batch := *queue.Batch.GetOrInsertDefault()
-	batch.FlushTimeout = 100 * time.Millisecond
+	batch.FlushTimeout = defaultFlushTimeout
 	batch.MinSize = 8192
 	queue.Batch = configoptional.Some(batch)
 
@@ -67,6 +69,9 @@ func create(ctx context.Context, settings exporter.Settings, config component.Co
 	}
 	if err != nil {
 		return nil, err
+	}
+	if c.paces() {
+		queued = &paced{Traces: queued, storeID: c.Store}
 	}
 	return routedOnly{queued}, nil
 }

@@ -1,0 +1,104 @@
+package clickhouseexporter
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/exporter"
+	"go.opentelemetry.io/collector/pdata/ptrace"
+)
+
+const (
+	// worthAWrite is the number of spans that do not wait for their turn. Senders that wait for
+	// each answer have no more than a round of requests to give, so it is far below a full batch.
+	worthAWrite = 128
+	// joinWindow is how long after the gate opened a request is still in time for the same batch.
+	joinWindow = defaultFlushTimeout * 8 / 10
+)
+
+// pacedStore is a store that wants time between small writes.
+type pacedStore interface {
+	WriteInterval() time.Duration
+}
+
+// paced holds a trickle of requests back in front of the queue, and lets them in together. A longer
+// flush_timeout would do the same, but also hold senders that cannot fill a batch to one request a second.
+type paced struct {
+	exporter.Traces
+	storeID component.ID
+	gate    gate
+}
+
+func (p *paced) Start(ctx context.Context, host component.Host) error {
+	if store, ok := host.GetExtensions()[p.storeID].(pacedStore); ok {
+		p.gate.interval = store.WriteInterval()
+	}
+	return p.Traces.Start(ctx, host)
+}
+
+func (p *paced) ConsumeTraces(ctx context.Context, traces ptrace.Traces) error {
+	if err := p.gate.pass(ctx, traces.SpanCount()); err != nil {
+		return err
+	}
+	return p.Traces.ConsumeTraces(ctx, traces)
+}
+
+// gate opens once in each interval, or as soon as enough spans wait at it.
+type gate struct {
+	interval time.Duration
+
+	mu       sync.Mutex
+	openedAt time.Time
+	waiting  int
+	// opened is closed at the next opening. It is nil while nobody waits.
+	opened chan struct{}
+	timer  *time.Timer
+}
+
+func (g *gate) pass(ctx context.Context, spans int) error {
+	opened := g.arrive(spans)
+	if opened == nil {
+		return nil
+	}
+	select {
+	case <-opened:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// arrive returns what to wait for, or nil.
+func (g *gate) arrive(spans int) <-chan struct{} {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	since := time.Since(g.openedAt)
+	if since < joinWindow {
+		return nil
+	}
+	if g.waiting += spans; g.waiting >= worthAWrite || since >= g.interval {
+		g.open()
+		return nil
+	}
+	if g.opened == nil {
+		opened := make(chan struct{})
+		g.opened, g.timer = opened, time.AfterFunc(g.interval-since, func() {
+			g.mu.Lock()
+			defer g.mu.Unlock()
+			if g.opened == opened {
+				g.open()
+			}
+		})
+	}
+	return g.opened
+}
+
+func (g *gate) open() {
+	if g.opened != nil {
+		g.timer.Stop()
+		close(g.opened)
+	}
+	g.openedAt, g.waiting, g.opened = time.Now(), 0, nil
+}

@@ -1,0 +1,12 @@
+package storeextension
+
+import "time"
+
+// WriteInterval is the time that the exporter should leave between small writes. On a server
+// each one may be a round with Keeper or a file in an object store, and ClickHouse advises a second.
+func (e *storeExtension) WriteInterval() time.Duration {
+	if e.config.DSN == "" {
+		return 0
+	}
+	return time.Second
+}
