@@ -3,6 +3,8 @@
 mode: deployment
 replicaCount: 2
 fullnameOverride: spanledger
+# Time to answer the requests under way. Charts from before April 2026 lack this key.
+terminationGracePeriodSeconds: 60
 
 # The slim target of deploy/Dockerfile, pushed to a registry of yours.
 image:
@@ -13,6 +15,11 @@ extraEnvs:
   - name: SPANLEDGER_CLICKHOUSE_DSN
     valueFrom:
       secretKeyRef: {name: spanledger, key: clickhouse-dsn}
+  # For ClickHouse Cloud, cloud and default. docs/scaling.md has the others.
+  - name: SPANLEDGER_CLICKHOUSE_LAYOUT
+    value: single
+  - name: SPANLEDGER_CLICKHOUSE_CLUSTER
+    value: ""
   - name: SPANLEDGER_ADMIN_TOKEN
     valueFrom:
       secretKeyRef: {name: spanledger, key: admin-token}
@@ -26,6 +33,8 @@ alternateConfig:
   extensions:
     store:
       dsn: ${env:SPANLEDGER_CLICKHOUSE_DSN}
+      layout: ${env:SPANLEDGER_CLICKHOUSE_LAYOUT:-single}
+      cluster: ${env:SPANLEDGER_CLICKHOUSE_CLUSTER:-}
       health_check: health_check
     registry: {}
     console:

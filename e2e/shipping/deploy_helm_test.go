@@ -22,6 +22,7 @@ type helmProbe struct {
 type helmValues struct {
 	Image     struct{ Tag string }
 	Variables []struct{ Name string } `yaml:"extraEnvs"`
+	Grace     int                     `yaml:"terminationGracePeriodSeconds"`
 	Config    yaml.Node               `yaml:"alternateConfig"`
 	Readiness helmProbe               `yaml:"readinessProbe"`
 	Liveness  helmProbe               `yaml:"livenessProbe"`
@@ -32,6 +33,7 @@ func runHelmValues(t *testing.T, slim tree) {
 	var values helmValues
 	require.NoError(t, yaml.Unmarshal([]byte(read(t, slim.share, "deploy/helm-values.yaml")), &values))
 	assert.Equal(t, version(t), values.Image.Tag)
+	assert.GreaterOrEqual(t, values.Grace, 60)
 	config, err := yaml.Marshal(&values.Config)
 	require.NoError(t, err)
 	given := []string{"MY_POD_IP"} // by the chart
@@ -40,8 +42,8 @@ func runHelmValues(t *testing.T, slim tree) {
 	}
 	assert.Subset(t, given, captures(`\$\{env:(\w+)`, string(config)))
 
-	server := enginetest.Start(t)
-	pod, liveness := newStranger(t, harness.Backend{DSN: server.DSN()}), harness.Prepare(t, harness.Options{Backend: &harness.Backend{}}).Health
+	shards := enginetest.StartShards(t, 1)
+	pod, liveness := newStranger(t, harness.ShardedBackend(shards)), harness.Prepare(t, harness.Options{Backend: &harness.Backend{}}).Health
 	pod.Env = append(pod.Env, "MY_POD_IP=127.0.0.1", "SPANLEDGER_ADMIN_TOKEN=admin-0123456789abcdef", "SPANLEDGER_PUBLIC_URL="+pod.HTTP)
 	port := func(address string) string { return address[strings.LastIndex(address, ":")+1:] }
 	moved := strings.NewReplacer("0.0.0.0", "127.0.0.1", "4317", port(pod.GRPC), "4318", port(pod.HTTP), "4380", port(pod.Console),
@@ -55,7 +57,9 @@ func runHelmValues(t *testing.T, slim tree) {
 	require.NoError(t, err)
 	assert.Empty(t, written, "the pod's file system is read-only")
 
-	server.Stop()
+	assert.NoError(t, harness.Connect(t, shards[0].DSN()).Exec(t.Context(), "SELECT 1 FROM event_store_local"), "the layout's variables reach the store")
+
+	shards[0].Stop()
 	pod.AwaitHealth(t, http.StatusServiceUnavailable)
 	assert.Equal(t, http.StatusOK, statusOf(t, liveness))
 }

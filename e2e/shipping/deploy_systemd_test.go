@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -20,6 +21,7 @@ func checkUnit(t *testing.T, archive tree) {
 	variables := captures(`(?m)^Environment=(.*)$`, unit)
 	assertConfigReads(t, variables)
 	validate(t, command[0], variables, command[1:]...)
+	assert.Equal(t, slices.Insert(command, 1, "validate"), strings.Fields(capture(t, `(?m)^ExecReload=(.*)$`, unit)), "a reload validates first")
 	assert.Contains(t, variables, "SPANLEDGER_DATA_DIR=/var/lib/"+capture(t, `(?m)^StateDirectory=(.*)$`, unit), "the one folder that it may write")
 
 	if _, err := exec.LookPath("systemd-analyze"); err != nil && os.Getenv("CI") != "true" {
