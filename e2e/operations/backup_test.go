@@ -73,7 +73,7 @@ func TestBackupRestoreAndMove(t *testing.T) {
 		want.requireIn(t, restored.Default())
 	})
 
-	move := func(t *testing.T, backend harness.Backend, servers ...*enginetest.Server) {
+	move := func(t *testing.T, backend harness.Backend, servers ...*enginetest.Server) *harness.Collector {
 		var nodes []driver.Conn
 		for _, server := range servers {
 			nodes = append(nodes, administer(t, server))
@@ -90,7 +90,9 @@ func TestBackupRestoreAndMove(t *testing.T) {
 		password, _ := target.User.Password()
 		login := strings.NewReplacer("HOST:9000", target.Host, "USER", target.User.Username(), "PASSWORD", password)
 		runScript(t, login.Replace(script), harness.Connect(t, original.DSN(t)+"?max_open_conns=1"))
-		want.requireIn(t, harness.Start(t, harness.Options{Backend: &backend}).Default())
+		moved := harness.Start(t, harness.Options{Backend: &backend})
+		want.requireIn(t, moved.Default())
+		return moved
 	}
 	t.Run("a move to a server", func(t *testing.T) {
 		server := enginetest.Start(t)
@@ -98,7 +100,19 @@ func TestBackupRestoreAndMove(t *testing.T) {
 	})
 	t.Run("a move to two shards", func(t *testing.T) {
 		shards := enginetest.StartShards(t, 2)
-		move(t, harness.ShardedBackend(shards), shards...)
+		backend := harness.ShardedBackend(shards)
+		moved := move(t, backend, shards...)
+
+		t.Run("and a backup of those", func(t *testing.T) {
+			nodes := []driver.Conn{administer(t, shards[0]), administer(t, shards[1])}
+			moved.Stop()
+			runScript(t, documented(t, "operating.md", "Backup and restore")[0], nodes...)
+			const checkpoints = "SELECT count() FROM spanledger.settlement"
+			require.Positive(t, value[uint64](t, nodes[0], checkpoints))
+			runScript(t, documented(t, "operating.md", "On a cluster")[0], nodes...)
+			require.Zero(t, value[uint64](t, nodes[0], checkpoints))
+			requireCalls(t, harness.Start(t, harness.Options{Backend: &backend}).Default(), callsInBooks+1)
+		})
 	})
 
 	t.Run("a copy of the stopped collector's folder", func(t *testing.T) {
