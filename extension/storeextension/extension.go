@@ -8,8 +8,8 @@ import (
 
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/extension/extensioncapabilities"
-	"go.uber.org/zap"
 
+	"github.com/spanledger/spanledger/extension/storeextension/internal/metadata"
 	"github.com/spanledger/spanledger/internal/extensionlookup"
 	"github.com/spanledger/spanledger/internal/store"
 	"github.com/spanledger/spanledger/internal/store/engine"
@@ -19,9 +19,10 @@ import (
 type storeExtension struct {
 	*store.DB
 	healthRelay
-	config *Config
-	logger *zap.Logger
-	engine *engine.Engine
+	config    *Config
+	telemetry component.TelemetrySettings
+	metrics   *metadata.TelemetryBuilder
+	engine    *engine.Engine
 }
 
 func (e *storeExtension) Dependencies() []component.ID {
@@ -49,7 +50,7 @@ func (e *storeExtension) Start(ctx context.Context, host component.Host) (err er
 		embedded := e.config.Embedded
 		e.engine, err = engine.Start(ctx, engine.Options{
 			DataDir: e.config.DataDir, Library: embedded.Library, Port: embedded.Port, Sync: embedded.Sync,
-			MaxMemoryMiB: embedded.MaxMemoryMiB, ExtraConfig: embedded.ExtraConfig, Logger: e.logger,
+			MaxMemoryMiB: embedded.MaxMemoryMiB, ExtraConfig: embedded.ExtraConfig, Logger: e.telemetry.Logger,
 		})
 		if err != nil {
 			return err
@@ -58,8 +59,11 @@ func (e *storeExtension) Start(ctx context.Context, host component.Host) (err er
 	}
 	e.DB, err = store.Open(ctx, store.Options{
 		DSN: dsn, TLS: tlsConfig, Layout: e.config.Layout, Cluster: e.config.Cluster, Migrate: e.config.Migrate,
-		Logger: e.logger, OnHealth: e.report,
+		Logger: e.telemetry.Logger, OnHealth: e.report,
 	})
+	if err == nil {
+		err = e.exportSettlement()
+	}
 	if err != nil {
 		return errors.Join(err, e.Shutdown(ctx))
 	}
@@ -68,6 +72,9 @@ func (e *storeExtension) Start(ctx context.Context, host component.Host) (err er
 
 // Shutdown comes after the pipelines', so the engine stops only once they have drained.
 func (e *storeExtension) Shutdown(context.Context) (err error) {
+	if e.metrics != nil {
+		e.metrics.Shutdown()
+	}
 	if e.DB != nil {
 		err = e.Close()
 	}

@@ -21,5 +21,5 @@ func defaultConfig() component.Config {
 }
 
 func create(_ context.Context, settings extension.Settings, config component.Config) (extension.Extension, error) {
-	return &storeExtension{config: config.(*Config), logger: settings.Logger}, nil
+	return &storeExtension{config: config.(*Config), telemetry: settings.TelemetrySettings}, nil
 }

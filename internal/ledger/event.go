@@ -69,6 +69,8 @@ type Event struct {
 	PairKey uint64
 	// Erased is set once a person has been erased from the span.
 	Erased bool
+	// Audit is nil on most events.
+	Audit *Audit
 
 	Verdict
 	// CopyOf is the event that counts in this one's place. It is not stored: only a judging sets it.

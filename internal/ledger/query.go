@@ -22,6 +22,8 @@ type Search struct {
 	Thread      string
 	TraceGroup  string
 	OnlyFailed  bool
+	// OnlyDenied selects the permission decisions that refused a tool.
+	OnlyDenied bool
 	// Doubt selects the events that a Doubt of that cause counts, and Sender those of one sender.
 	Doubt    DoubtCause
 	Sender   *string

@@ -2,10 +2,11 @@ package store
 
 import (
 	"context"
-	"time"
 
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/spanledger/spanledger/internal/store/horizon"
+	"github.com/spanledger/spanledger/internal/store/related"
 	"github.com/spanledger/spanledger/internal/store/rows"
 	"github.com/spanledger/spanledger/internal/store/settle"
 	"github.com/spanledger/spanledger/internal/store/verdict"
@@ -35,7 +36,10 @@ func (db *DB) Tend(ctx context.Context) (finished bool, err error) { return db.s
 func (db *DB) SettleHalfway(ctx context.Context) error {
 	stored, err := settle.ReadCheckpoint(ctx, db.conn)
 	if err == nil {
-		_, err = verdict.Revise(ctx, db.conn, stored.Horizon, time.Now().UnixNano())
+		var reading horizon.Reading
+		if reading, err = horizon.NewFinder(db.conn).Read(ctx); err == nil {
+			err = verdict.Revise(ctx, db.conn, stored.Horizon, reading.Latest, true, related.Inserts{})
+		}
 	}
 	return err
 }

@@ -83,7 +83,7 @@ func (s *site) filter() ledger.Filter { return ledger.Filter{OrganizationID: s.o
 
 // event is a model call in a trace of its own.
 func (s *site) event() ledger.Event {
-	e := ledger.Event{Type: ledger.APICall, Target: "model", Time: time.Now()}
+	e := ledger.Event{Type: ledger.APICall, Call: ledger.ModelCall, Target: "model", Time: time.Now()}
 	e.TokensInput, e.HasCost, e.CostNanos = 10, true, 1000
 	_, _ = rand.Read(e.TraceID[:])
 	_, _ = rand.Read(e.SpanID[:])
@@ -101,14 +101,18 @@ func (s *site) events(count int) []ledger.Event {
 // traces turns events into the spans that the processors would have given.
 func (s *site) traces(events ...ledger.Event) ptrace.Traces {
 	traces := ptrace.NewTraces()
-	spans := traces.ResourceSpans().AppendEmpty().ScopeSpans().AppendEmpty().Spans()
-	for _, e := range events {
-		span := spans.AppendEmpty()
+	scopes := traces.ResourceSpans().AppendEmpty().ScopeSpans()
+	for i, e := range events {
+		if i == 0 || e.Sender != events[i-1].Sender {
+			scopes.AppendEmpty().Scope().SetName(e.Sender)
+		}
+		span := scopes.At(scopes.Len() - 1).Spans().AppendEmpty()
 		span.SetTraceID(e.TraceID)
 		span.SetSpanID(e.SpanID)
 		span.SetParentSpanID(e.ParentSpanID)
 		if !e.Time.IsZero() {
 			span.SetStartTimestamp(pcommon.NewTimestampFromTime(e.Time))
+			span.SetEndTimestamp(span.StartTimestamp() + pcommon.Timestamp(e.DurationNs))
 		}
 		if e.Failed {
 			span.Status().SetCode(ptrace.StatusCodeError)
@@ -117,12 +121,15 @@ func (s *site) traces(events ...ledger.Event) ptrace.Traces {
 		for key, value := range map[string]string{
 			attr.OrganizationID: s.org, attr.ProjectID: cmp.Or(e.ProjectID, "project-id"), attr.SourceID: e.SourceID,
 			attr.EventType: e.Type, attr.Actor: e.Actor, attr.Action: e.Action, attr.Target: e.Target,
-			attr.Customer: e.Customer, attr.Thread: e.Thread,
+			attr.Customer: e.Customer, attr.Thread: e.Thread, attr.Doubt: string(e.Doubt),
 		} {
 			a.PutStr(key, value)
 		}
 		a.PutInt(attr.TokensInput, int64(e.TokensInput))
 		a.PutInt(attr.TokensOutput, int64(e.TokensOutput))
+		a.PutInt(attr.TokensAllInput, int64(e.AllInput()))
+		a.PutInt(attr.TokensCacheRead, int64(e.TokensCacheRead))
+		a.PutInt(attr.ResponseKey, int64(e.PairKey))
 		a.PutInt(attr.CallKey, int64(e.CallKey))
 		a.PutBool(attr.Wrapper, e.Wrapper)
 		a.PutBool(attr.FromLog, e.FromLog)

@@ -19,6 +19,7 @@ import (
 	"github.com/spanledger/spanledger/internal/store/registrylog"
 	"github.com/spanledger/spanledger/internal/store/schema"
 	"github.com/spanledger/spanledger/internal/store/settle"
+	"github.com/spanledger/spanledger/internal/store/verify"
 	"github.com/spanledger/spanledger/internal/store/write"
 )
 
@@ -41,6 +42,7 @@ type DB struct {
 	*write.Writer
 	*query.Reader
 	*erase.Eraser
+	*verify.Verifier
 	*registrylog.Log
 
 	conn       *conn.Conn
@@ -72,7 +74,8 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 
 	monitor, settler := health.New(c, migrator.Prepare, logger), settle.New(c, logger)
 	db := &DB{
-		Writer: write.New(c, monitor.NoteInsert), Reader: query.New(c, settler), Eraser: erase.New(c, settler), Log: registrylog.New(c),
+		Writer: write.New(c, monitor.NoteInsert), Reader: query.New(c.Reports(), settler),
+		Eraser: erase.New(c, settler), Verifier: verify.New(c, settler), Log: registrylog.New(c),
 		conn: c, settler: settler,
 	}
 	ctx, db.stop = context.WithCancel(context.WithoutCancel(ctx))
@@ -80,6 +83,9 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 	db.background.Go(func() { settler.Run(ctx) })
 	return db, nil
 }
+
+// Settlement says how settlement fares.
+func (db *DB) Settlement() settle.Status { return db.settler.Status() }
 
 // Close ends the background work and the connections.
 func (db *DB) Close() error {
@@ -92,6 +98,7 @@ var _ interface {
 	ledger.Writer
 	ledger.Reader
 	ledger.Eraser
+	ledger.Verifier
 	ledger.RegistryLog
 	ledger.ActivityLog
 } = (*DB)(nil)

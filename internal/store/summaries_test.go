@@ -15,6 +15,7 @@ import (
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store"
 	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/summary"
 	"github.com/spanledger/spanledger/internal/totals/totalstest"
 )
 
@@ -50,8 +51,9 @@ func (s *site) exec(t *testing.T, statements ...string) {
 // viaSQL groups governance_kpis, which reads no summary.
 func (s *site) viaSQL(t *testing.T, filter ledger.Filter, key string) map[string]ledger.Totals {
 	t.Helper()
-	result, err := s.sql.Query(t.Context(), `SELECT toString(`+key+`) AS key, count(), sum(failed), sum(cost_usd), sum(estimated_cost_usd),
-		sum(tokens_input), sum(tokens_output), sum(unpriced) FROM governance_kpis
+	result, err := s.sql.Query(t.Context(), `SELECT toString(`+key+`) AS key, count(), sum(errors), sum(cost_usd), sum(estimated_cost_usd),
+		sum(tokens_input_all), sum(tokens_output_all), sum(unpriced),
+		sum(tokens_cache_read), sum(tokens_cache_write), sum(tokens_reasoning), sum(model_calls), sum(tool_calls) FROM governance_kpis
 		WHERE organization_id = ? AND ? IN ('', project_id) AND ? IN ('', source_id) AND ? IN ('', origin)
 			AND toUnixTimestamp64Milli(event_time) BETWEEN ? AND ? GROUP BY key`,
 		s.org, filter.ProjectID, filter.SourceID, filter.Origin, filter.Since.UnixMilli(), filter.Until.UnixMilli()-1)
@@ -60,7 +62,7 @@ func (s *site) viaSQL(t *testing.T, filter ledger.Filter, key string) map[string
 	found := map[string]ledger.Totals{}
 	for result.Next() {
 		var r ledger.Row
-		require.NoError(t, result.Scan(&r.Key, &r.Events, &r.Errors, &r.CostUSD.Decimal, &r.EstimatedCostUSD.Decimal, &r.TokensInput, &r.TokensOutput, &r.UnpricedEvents))
+		require.NoError(t, result.Scan(append([]any{&r.Key}, summary.Targets(&r.Totals)...)...))
 		found[r.Key] = r.Totals
 	}
 	require.NoError(t, result.Err())

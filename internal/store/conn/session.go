@@ -10,13 +10,16 @@ import (
 	"github.com/ClickHouse/ch-go"
 	"github.com/ClickHouse/ch-go/proto"
 	"github.com/ClickHouse/clickhouse-go/v2"
+
+	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
 // Session is the connections for inserts of columns, all to one node.
 type Session struct {
 	// Commit holds the insert into event_store open while the others write span_store and trace_index.
 	Commit, Spans, Index Inserter
-	Clock                Clock
+	clock                clock
+	target               schema.Target
 }
 
 // Inserter runs one insert at a time.
@@ -28,7 +31,7 @@ type Inserter struct {
 func (c *Conn) WithSession(ctx context.Context, use func(*Session) error) error {
 	s, ok := c.sessions.Take()
 	if !ok {
-		s = &Session{}
+		s = &Session{target: c.Target}
 	}
 	defer c.sessions.Put(s)
 	options := *c.options
@@ -55,10 +58,10 @@ func (s *Session) disconnect() {
 // connect makes sure of connections that worked just now, and of the node's clock.
 func (s *Session) connect(ctx context.Context, options *clickhouse.Options) (err error) {
 	if s.Commit.client != nil {
-		if s.Clock.fresh() {
+		if s.clock.fresh() {
 			return nil
 		}
-		if s.Clock, err = readClock(ctx, s.Commit.client); err == nil && s.Spans.client.Ping(ctx) == nil && s.Index.client.Ping(ctx) == nil {
+		if s.clock, err = readClock(ctx, s.Commit.client, s.target); err == nil && s.Spans.client.Ping(ctx) == nil && s.Index.client.Ping(ctx) == nil {
 			return nil
 		}
 		s.disconnect()
@@ -85,7 +88,7 @@ func (s *Session) dial(ctx context.Context, options ch.Options) (err error) {
 			return err
 		}
 	}
-	s.Clock, err = readClock(ctx, s.Commit.client)
+	s.clock, err = readClock(ctx, s.Commit.client, s.target)
 	return err
 }
 

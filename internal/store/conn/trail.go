@@ -1,6 +1,14 @@
 package conn
 
-import "crypto/rand"
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+
+	"github.com/ClickHouse/clickhouse-go/v2"
+
+	"github.com/spanledger/spanledger/internal/store/schema"
+)
 
 // TrailPrefix begins the id of every query that adds to the audit trail.
 func (c *Conn) TrailPrefix() string {
@@ -10,4 +18,25 @@ func (c *Conn) TrailPrefix() string {
 // NewTrailQueryID is the id for one such query.
 func (c *Conn) NewTrailQueryID() string {
 	return c.TrailPrefix() + rand.Text()
+}
+
+// LatestReceipt is an expression for the time of the last row in the trail, in Unix nanoseconds. No horizon is past it.
+func LatestReceipt(target schema.Target) string {
+	return fmt.Sprintf("greatest(%s, %s, %s)",
+		highest(target, "received_at", "event_store"), highest(target, "received_at", "registry_log"), highest(target, "received_at", "revisions"))
+}
+
+// floor is the time that a new row must come after, whatever the clock says. A horizon of format 1 may be past every row.
+func floor(target schema.Target) string {
+	return fmt.Sprintf("greatest(%s, %s)", LatestReceipt(target), highest(target, "horizon", "settlement"))
+}
+
+func highest(target schema.Target, column, table string) string {
+	return fmt.Sprintf("toUnixTimestamp64Nano(assumeNotNull((SELECT max(%s) FROM %s)))", column, target.Table(table))
+}
+
+// AppendToTrail inserts one row: its time of receipt, and then some literals. The running query takes the time itself, so the horizon covers it.
+func (c *Conn) AppendToTrail(ctx context.Context, table, literals string) error {
+	ctx = clickhouse.Context(ctx, clickhouse.WithQueryID(c.NewTrailQueryID()))
+	return c.Exec(ctx, fmt.Sprintf("INSERT INTO %s SELECT greatest(now64(9, 'UTC'), fromUnixTimestamp64Nano(%s + 1, 'UTC')), %s", c.Table(table), floor(c.Target), literals))
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"time"
 
@@ -13,15 +14,17 @@ import (
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/conn"
+	"github.com/spanledger/spanledger/internal/store/related"
+	"github.com/spanledger/spanledger/internal/store/schema"
 	"github.com/spanledger/spanledger/internal/store/settle"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
 	"github.com/spanledger/spanledger/internal/store/summary"
 )
 
 const (
-	spansPerMutation = 100_000
 	tracesPerRound   = 8192
 	eraseTimeout     = 24 * time.Hour
+	attributeTimeout = 2 * time.Minute
 	// eraseRounds bounds the chase after a person whose spans keep coming.
 	eraseRounds = 3
 )
@@ -43,43 +46,65 @@ func (er *Eraser) Erase(ctx context.Context, organizationID, user string) (uint6
 	ctx, cancel := context.WithTimeout(ctx, eraseTimeout)
 	defer cancel()
 	erased := map[uint64]erasure{}
+	err := er.chase(ctx, organizationID, user, erased)
+	return uint64(len(erased)), err
+}
+
+// chase adds to erased the spans of each round that has begun to change them.
+func (er *Eraser) chase(ctx context.Context, organizationID, user string, erased map[uint64]erasure) error {
 	for round := range eraseRounds {
-		settled, err := er.attributeAll(ctx)
+		settled, err := er.attributeAll(ctx, organizationID)
 		if err != nil {
-			return 0, err
+			return err
 		}
-		found, err := er.personalSpans(ctx, organizationID, user, settled.Horizon, round == 0)
+		found, err := er.personalSpans(ctx, organizationID, user, settled.Clear, round == 0)
 		if err != nil {
-			return 0, err
+			return err
 		}
 		if len(found.events) == 0 && len(found.deliveries) == 0 {
 			break
 		}
-		if err := er.eraseSpans(ctx, found); err != nil {
-			return 0, err
-		}
 		maps.Copy(erased, found.events)
+		if err := er.eraseSpans(ctx, found); err != nil {
+			return err
+		}
+		if _, err := settle.Reopen(ctx, er.db, found.inserts); err != nil {
+			return err
+		}
 		// A settlement that read a row before the mutation may write it back after. The next round finds that.
 		select {
 		case <-ctx.Done():
-			return 0, ctx.Err()
+			return ctx.Err()
 		case <-time.After(settle.Interval / 2):
 		}
 	}
-	return uint64(len(erased)), er.eraseSummaries(ctx, organizationID)
+	return er.eraseSummaries(ctx, organizationID, user)
 }
 
-func (er *Eraser) attributeAll(ctx context.Context) (settle.Checkpoint, error) {
-	settled, complete, err := er.settler.CatchUp(ctx)
-	if !complete {
-		return settled, conn.Unavailable(errors.Join(errors.New("recent spans are not attributed yet"), err))
+// attributeAll outwaits a slow insert or replica. A trace in the backlog is no reason to, as the search follows traces by itself.
+func (er *Eraser) attributeAll(ctx context.Context, organizationID string) (settle.View, error) {
+	for deadline := time.Now().Add(attributeTimeout); ; time.Sleep(time.Second / 4) {
+		view, err := er.settler.Settle(ctx, ledger.Filter{OrganizationID: organizationID})
+		if err != nil || !view.Behind {
+			return view, err
+		}
+		if time.Now().After(deadline) {
+			return view, conn.Unavailable(errors.New("recent spans are not attributed yet"))
+		}
 	}
-	return settled, nil
+}
+
+// perMutation is how many spans one mutation names. With replicas its text must fit in a node of Keeper, of 1 MB.
+func (er *Eraser) perMutation() int {
+	if er.db.Layout == schema.Single || er.db.Layout == schema.Sharded {
+		return 100_000
+	}
+	return 8_000
 }
 
 // eraseSpans changes event_store last, so that a run which is cut short can find the same spans again.
 func (er *Eraser) eraseSpans(ctx context.Context, found personalRows) error {
-	for positions := range slices.Chunk(found.deliveries, spansPerMutation) {
+	for positions := range slices.Chunk(found.deliveries, er.perMutation()) {
 		err := er.update(ctx, "span_store", fmt.Sprintf(`name = '%s', trace_state = '', status_message = '',
 			attributes = map(), attribute_types = '', events = '[]', links = '[]',
 			resource = '{"resource":{}}', scope = '{"scope":{}}' WHERE %s`, ledger.Erased, sqltext.AtExactly(positions)))
@@ -87,13 +112,13 @@ func (er *Eraser) eraseSpans(ctx context.Context, found personalRows) error {
 			return err
 		}
 	}
-	for keys := range slices.Chunk(slices.Collect(maps.Keys(found.events)), spansPerMutation) {
+	for keys := range slices.Chunk(slices.Collect(maps.Keys(found.events)), er.perMutation()) {
 		among := func(selected func(erasure) bool) string {
 			chosen := slices.DeleteFunc(slices.Clone(keys), func(key uint64) bool { return !selected(found.events[key]) })
 			if len(chosen) == 0 {
 				return "false"
 			}
-			return spanKeyColumn + " IN (" + sqltext.Numbers(chosen) + ")"
+			return spanKey("span_id") + " IN (" + sqltext.Numbers(chosen) + ")"
 		}
 		all := among(func(erasure) bool { return true })
 		actors := among(func(e erasure) bool { return e.actor })
@@ -102,7 +127,7 @@ func (er *Eraser) eraseSpans(ctx context.Context, found personalRows) error {
 			actor = if(actor != '' AND %[1]s, '%[2]s', actor),
 			attributed_actor = if(attributed_actor != '' AND %[1]s, '%[2]s', attributed_actor),
 			action = if(%[3]s, '%[2]s', action),
-			customer = '', thread = '', inherited_thread = '', trace_group = '',
+			customer = '', inherited_customer = '', thread = '', inherited_thread = '', trace_group = '', inherited_trace_group = '', erased = true,
 			span_metadata_hashes = '', resource_metadata_hashes = '' WHERE %[4]s`, actors, ledger.Erased, actions, all))
 		if err != nil {
 			return err
@@ -111,33 +136,42 @@ func (er *Eraser) eraseSpans(ctx context.Context, found personalRows) error {
 	return nil
 }
 
-// eraseSummaries works out all of the organization's summaries again, and blanks the names in those that they
-// replace. It does so even where no span was found: a run that was cut short here leaves none to find.
-func (er *Eraser) eraseSummaries(ctx context.Context, organizationID string) error {
-	settled, err := er.attributeAll(ctx)
-	if err != nil {
+// eraseSummaries works out again the organization's summaries that name the person, and blanks the names in those that they
+// replace. It goes by the summaries and not by the spans: a run that was cut short here leaves no span to find.
+func (er *Eraser) eraseSummaries(ctx context.Context, organizationID, user string) error {
+	own := sqltext.Conditions{"organization_id = " + sqltext.Text(organizationID)}
+	byUser := append(own, "kind = '"+summary.ByUser.ID+"'")
+	naming, err := summary.Slices(ctx, er.db, append(slices.Clone(byUser), "arrayExists(name -> "+sqltext.IsPerson("name", user)+", names)"))
+	if err != nil || len(naming) == 0 {
 		return err
 	}
-	own := sqltext.Conditions{"organization_id = " + sqltext.Text(organizationID)}
+	starts := make([]int64, len(naming))
+	for i, s := range naming {
+		starts[i] = s.After
+	}
+	among := "toUnixTimestamp64Nano(received_after) IN (" + sqltext.Numbers(starts) + ")"
+	// That moves the horizon, and with it the version, past that of any summary so far.
+	if _, err := settle.Reopen(ctx, er.db, related.Inserts{math.MaxInt64: {}}); err != nil {
+		return err
+	}
+	if _, err := er.attributeAll(ctx, organizationID); err != nil {
+		return err
+	}
 	current, err := settle.ReadCheckpoint(ctx, er.db)
 	if err != nil {
 		return err
 	}
-	summarized, err := summary.Slices(ctx, er.db, append(own, current.Owned()))
+	standing, err := summary.Slices(ctx, er.db, append(slices.Clone(byUser), among, current.Owned()))
 	if err != nil {
 		return err
 	}
-	// No slice begins at 1. It keeps the list from being empty.
-	renewed := []int64{1}
-	for _, s := range summarized {
-		if err := summary.Write(ctx, er.db, s, settled.Horizon, own); err != nil {
+	for _, s := range standing {
+		if err := summary.Write(ctx, er.db, s, current.Version(), own); err != nil {
 			return err
 		}
-		renewed = append(renewed, s.After)
 	}
-	return er.update(ctx, "summaries", fmt.Sprintf(`names = arrayMap(name -> '%s', names)
-		WHERE %s AND kind = '%s' AND (NOT %s OR version < %d AND toUnixTimestamp64Nano(received_after) IN (%s))`,
-		ledger.Erased, own, summary.ByUser.ID, current.Owned(), settled.Horizon, sqltext.Numbers(renewed)))
+	return er.update(ctx, "summaries", fmt.Sprintf("names = arrayMap(name -> '%s', names) WHERE %s AND %s AND version < %d",
+		ledger.Erased, byUser, among, current.Version()))
 }
 
 // update returns when every node has rewritten its parts.

@@ -7,20 +7,16 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cespare/xxhash/v2"
-	"go.opentelemetry.io/collector/pdata/pcommon"
-
 	"github.com/spanledger/spanledger/internal/genai"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/related"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
 )
 
-// spanKeyColumn is spanKey on event_store. A mutation's text is kept on disk, so it names spans by key and never names the person.
-const spanKeyColumn = "xxHash64(concat(toString(organization_id), toString(project_id), toString(source_id), trace_id, span_id))"
-
-func spanKey(event *ledger.Event, id pcommon.SpanID) uint64 {
-	return xxhash.Sum64String(event.OrganizationID + event.ProjectID + event.SourceID + string(event.TraceID[:]) + string(id[:]))
+// spanKey names a span of event_store, or with parent_span_id its parent.
+// A mutation's text is kept on disk, so it names spans by key and never names the person.
+func spanKey(idColumn string) string {
+	return "xxHash64(concat(toString(organization_id), toString(project_id), toString(source_id), trace_id, " + idColumn + "))"
 }
 
 // erasure says what is removed from a span besides its content, customer and thread.
@@ -33,141 +29,107 @@ type erasure struct {
 
 // personalRows is what an erasure changes.
 type personalRows struct {
-	// events is by span key.
-	events map[uint64]erasure
+	// events is by span key, and inserts holds them.
+	events  map[uint64]erasure
+	inserts related.Inserts
 	// deliveries is the rows of span_store.
 	deliveries []ledger.Position
 }
 
-// personalSpans finds the spans that name user and those above and below that work for them.
-func (er *Eraser) personalSpans(ctx context.Context, organizationID, user string, horizon int64, searchAttributes bool) (personalRows, error) {
-	own, name := "organization_id = "+sqltext.Text(organizationID), sqltext.Text(user)
-	found, traces := personalRows{events: map[uint64]erasure{}}, map[uint64]struct{}{}
-	// The person may go by this name under a key that lost to another in the precedence list.
-	asUser := map[ledger.Position]bool{}
-	var key, traceKey uint64
-	var at ledger.Position
-	var isUser bool
-	if searchAttributes {
-		userKeys, customerKeys := genai.IdentityKeys()
-		query := fmt.Sprintf("SELECT %s, xxHash64(trace_id), toBool(%s) AS is_user FROM %s WHERE %s AND (is_user OR %s)",
-			sqltext.PositionColumns, anyKeyHolds(userKeys, name), er.db.Table("span_store"), own, anyKeyHolds(customerKeys, name))
-		err := er.db.Each(ctx, query, nil, []any{&at.ReceivedAt, &at.Entry, &traceKey, &isUser}, func() error {
-			asUser[at], traces[traceKey] = isUser, struct{}{}
-			return nil
-		})
-		if err != nil {
-			return found, err
-		}
-	}
+// search looks for one person in one organization.
+type search struct {
+	*Eraser
+	own, user string
+	horizon   int64
 
-	selections := []string{fmt.Sprintf("(is_user OR customer = %s)", name)}
-	for positions := range slices.Chunk(slices.Collect(maps.Keys(asUser)), spansPerMutation) {
-		selections = append(selections, sqltext.AtExactly(positions))
-	}
-	for _, selection := range selections {
-		query := fmt.Sprintf("SELECT %s, %s, xxHash64(trace_id), toBool(attributed_actor = %s) AS is_user FROM %s WHERE %s AND %s",
-			sqltext.PositionColumns, spanKeyColumn, name, er.db.Table("event_store"), own, selection)
-		err := er.db.Each(ctx, query, nil, []any{&at.ReceivedAt, &at.Entry, &key, &traceKey, &isUser}, func() error {
-			found.events[key], traces[traceKey] = erasure{actor: isUser || asUser[at] || found.events[key].actor}, struct{}{}
-			return nil
-		})
-		if err != nil {
-			return found, err
-		}
-	}
-
-	for keys := range slices.Chunk(slices.Collect(maps.Keys(traces)), tracesPerRound) {
-		if err := er.addFromTraces(ctx, &found, own, user, keys, horizon); err != nil {
-			return found, err
-		}
-	}
-	return found, nil
+	found personalRows
+	// strands has the traces in which the person has a span, each within one project or source.
+	strands map[related.Strand]bool
 }
 
-// addFromTraces completes found with some traces in which the person has a span.
-func (er *Eraser) addFromTraces(ctx context.Context, found *personalRows, own, user string, traceKeys []uint64, horizon int64) error {
-	events, err := related.Events(ctx, er.db, traceKeys)
-	if err != nil {
-		return err
+// personalSpans finds the spans that name user and those above and below that work for them.
+func (er *Eraser) personalSpans(ctx context.Context, organizationID, user string, horizon int64, searchAttributes bool) (personalRows, error) {
+	s := search{
+		Eraser: er, own: "organization_id = " + sqltext.Text(organizationID), user: user, horizon: horizon,
+		found: personalRows{events: map[uint64]erasure{}, inserts: related.Inserts{}}, strands: map[related.Strand]bool{},
 	}
-	addAncestors(found.events, events)
-	addDescendants(found.events, events, user)
-	personal := make(map[ledger.Position]bool, len(events))
-	for i := range events {
-		_, personal[events[i].Position] = found.events[spanKey(&events[i], events[i].SpanID)]
-	}
-	var at ledger.Position
-	query := fmt.Sprintf("SELECT %s FROM %s WHERE %s AND xxHash64(trace_id) IN (%s)", sqltext.PositionColumns, er.db.Table("span_store"), own, sqltext.Numbers(traceKeys))
-	return er.db.Each(ctx, query, nil, []any{&at.ReceivedAt, &at.Entry}, func() error {
-		// A settled row with no event has expired, or was never acknowledged. It may be the person's, and no one can see it.
-		if isPersonal, hasEvent := personal[at]; isPersonal || !hasEvent && at.ReceivedAt <= horizon {
-			found.deliveries = append(found.deliveries, at)
+	asUser := map[ledger.Position]bool{}
+	if searchAttributes {
+		if err := s.findInAttributes(ctx, asUser); err != nil {
+			return s.found, err
 		}
+	}
+	if err := s.findInEvents(ctx, asUser); err != nil {
+		return s.found, err
+	}
+	for strands := range slices.Chunk(slices.Collect(maps.Keys(s.strands)), tracesPerRound) {
+		if err := s.addFromTraces(ctx, strands); err != nil {
+			return s.found, err
+		}
+	}
+	return s.found, nil
+}
+
+const strandColumns = sqltext.TraceKey + ", " + sqltext.Scope
+
+// findInAttributes is for a person who goes by this name under a key that lost to another in the precedence list.
+func (s *search) findInAttributes(ctx context.Context, asUser map[ledger.Position]bool) error {
+	var at ledger.Position
+	var strand related.Strand
+	var isUser bool
+	userKeys, customerKeys := genai.IdentityKeys()
+	query := fmt.Sprintf("SELECT %s, %s, toBool(%s) AS is_user FROM %s WHERE %s AND (is_user OR %s)",
+		sqltext.PositionColumns, strandColumns, anyKeyHolds(userKeys, s.user), s.db.Table("span_store"), s.own, anyKeyHolds(customerKeys, s.user))
+	return s.db.Each(ctx, query, nil, []any{&at.ReceivedAt, &at.Entry, &strand.Key, (*uint64)(&strand.Scope), &isUser}, func() error {
+		asUser[at], s.strands[strand] = isUser, true
 		return nil
 	})
 }
 
-// anyKeyHolds is the condition that a span or its resource has the value under one of the keys.
-func anyKeyHolds(keys []string, value string) string {
-	literals := make([]string, len(keys))
-	for i, key := range keys {
-		literals[i] = sqltext.Text(key)
+func (s *search) findInEvents(ctx context.Context, asUser map[ledger.Position]bool) error {
+	selections := []string{"(is_user OR " + sqltext.IsPerson("customer", s.user) + " OR " + sqltext.IsPerson("inherited_customer", s.user) + ")"}
+	for positions := range slices.Chunk(slices.Collect(maps.Keys(asUser)), s.perMutation()) {
+		selections = append(selections, sqltext.AtExactly(positions))
 	}
-	return fmt.Sprintf(`(arrayExists((k, v) -> v = %[2]s AND k IN (%[1]s), mapKeys(attributes), mapValues(attributes))
-		OR arrayExists(pair -> JSONExtractString(pair, 'key') IN (%[1]s) AND JSONExtract(pair, 'value', 1, 'String') = %[2]s,
-			JSONExtractArrayRaw(resource, 'resource', 'attributes')))`, strings.Join(literals, ", "), value)
-}
-
-// addAncestors follows each found span up through the spans that name nobody: an agent's span repeats its calls' prompts.
-func addAncestors(found map[uint64]erasure, events []ledger.Event) {
-	unnamed := map[uint64]*ledger.Event{}
-	for i := range events {
-		if event := &events[i]; !event.Repeat && event.AttributedActor == "" && event.Customer == "" {
-			unnamed[spanKey(event, event.SpanID)] = event
+	var at ledger.Position
+	var strand related.Strand
+	var key uint64
+	var isUser bool
+	for _, selection := range selections {
+		query := fmt.Sprintf("SELECT %s, %s, %s, toBool(%s) AS is_user FROM %s WHERE %s AND %s", sqltext.PositionColumns,
+			strandColumns, spanKey("span_id"), sqltext.IsPerson("attributed_actor", s.user), s.db.Table("event_store"), s.own, selection)
+		err := s.db.Each(ctx, query, nil, []any{&at.ReceivedAt, &at.Entry, &strand.Key, (*uint64)(&strand.Scope), &key, &isUser}, func() error {
+			s.found.events[key], s.strands[strand] = erasure{actor: isUser || asUser[at] || s.found.events[key].actor}, true
+			s.found.inserts.Add(at.ReceivedAt)
+			return nil
+		})
+		if err != nil {
+			return err
 		}
 	}
-	for i := range events {
-		event := &events[i]
-		if _, ok := found[spanKey(event, event.SpanID)]; !ok {
+	return nil
+}
+
+// anyKeyHolds is the condition that a span or its resource names somebody under one of the keys.
+func anyKeyHolds(keys []string, name string) string {
+	var plain, places []string
+	for _, key := range keys {
+		carrier, path, nested := strings.Cut(key, "#")
+		if !nested {
+			plain = append(plain, sqltext.Text(key))
 			continue
 		}
-		for {
-			key := spanKey(event, event.ParentSpanID)
-			if _, seen := found[key]; seen || unnamed[key] == nil {
-				break
-			}
-			found[key], event = erasure{}, unnamed[key]
+		member := "attributes[" + sqltext.Text(carrier) + "]"
+		for step := range strings.SplitSeq(path, ".") {
+			member += ", " + sqltext.Text(step)
 		}
+		places = append(places, sqltext.IsPerson("JSONExtractString("+member+")", name))
 	}
-}
-
-// addDescendants follows each found span down, and stops at a span that names somebody else.
-func addDescendants(found map[uint64]erasure, events []ledger.Event, user string) {
-	children := map[uint64][]*ledger.Event{}
-	var pending []*ledger.Event
-	for i := range events {
-		event := &events[i]
-		parent := spanKey(event, event.ParentSpanID)
-		children[parent] = append(children[parent], event)
-		if _, ok := found[spanKey(event, event.SpanID)]; ok {
-			pending = append(pending, event)
-		}
-	}
-	for len(pending) > 0 {
-		event := pending[len(pending)-1]
-		pending = pending[:len(pending)-1]
-		key := spanKey(event, event.SpanID)
-		found[key] = erasure{actor: found[key].actor, action: found[key].action || strings.Contains(event.Action, user)}
-		for _, child := range children[key] {
-			childKey := spanKey(child, child.SpanID)
-			_, seen := found[childKey]
-			otherActor := child.Actor != "" && child.Actor != event.AttributedActor
-			otherCustomer := child.Customer != "" && child.Customer != event.Customer
-			if !seen && !otherActor && (found[key].actor || !otherCustomer) {
-				found[childKey] = erasure{actor: found[key].actor}
-				pending = append(pending, child)
-			}
-		}
-	}
+	among := strings.Join(plain, ", ")
+	return "(" + strings.Join(append(places,
+		fmt.Sprintf("arrayExists((k, v) -> k IN (%s) AND %s, mapKeys(attributes), mapValues(attributes))",
+			among, sqltext.IsPerson("v", name)),
+		fmt.Sprintf("arrayExists(pair -> JSONExtractString(pair, 'key') IN (%s) AND %s, JSONExtractArrayRaw(resource, 'resource', 'attributes'))",
+			among, sqltext.IsPerson("JSONExtract(pair, 'value', 1, 'String')", name)),
+	), " OR ") + ")"
 }

@@ -1,5 +1,6 @@
 // Package horizon finds the time of receipt, in Unix nanoseconds, at or before which no more rows can appear.
 // It is read off ClickHouse's list of running queries, so it holds across collectors and their crashes.
+// It is never past the last stored row, and writers never go back behind that row, so it holds if the clock steps back.
 package horizon
 
 import (
@@ -13,14 +14,63 @@ import (
 	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
-// Read also returns now: nothing that was acknowledged before the call was received after that.
-func Read(ctx context.Context, db *conn.Conn) (horizon, now int64, err error) {
-	if db.Replicates() {
+// Reading is the state of the trail at one moment.
+type Reading struct {
+	Horizon int64
+	// Latest is the time of the last stored row, and Now ClickHouse's clock.
+	Latest, Now int64
+	// Clear is the time by the clock before which nothing is under way.
+	Clear int64
+	// mayLag is set where Latest may come from a replica that lacks some rows.
+	mayLag bool
+}
+
+// Covers reports whether a horizon that was reached with r holds all that had been acknowledged by an earlier reading.
+func (r Reading) Covers(earlier Reading, reached int64) bool {
+	return reached >= earlier.Latest && (!r.mayLag || r.Clear >= earlier.Now && reached >= r.Horizon)
+}
+
+// Finder reads the horizon. It is not safe for concurrent use.
+type Finder struct {
+	db *conn.Conn
+
+	// While the stored rows are ahead of the clock, its time says nothing, and the horizon goes by durations
+	// alone: the last row as of some moment is a horizon once every insert that was then open has ended.
+	behindSince, candidateAt time.Time
+	candidate, confirmed     int64
+}
+
+// NewFinder returns a Finder.
+func NewFinder(db *conn.Conn) *Finder { return &Finder{db: db} }
+
+// Read asks ClickHouse.
+func (f *Finder) Read(ctx context.Context) (Reading, error) {
+	if f.db.Replicates() {
 		// A replica that is down runs no insert, and the quorum has what it acknowledged.
 		ctx = clickhouse.Context(ctx, clickhouse.WithSettings(clickhouse.Settings{"skip_unavailable_shards": 1}))
 	}
-	err = db.QueryRow(ctx, Query(db.Target), []any{db.TrailPrefix()}, &horizon, &now)
-	return horizon, now, err
+	r, asked := Reading{mayLag: f.db.Replicates()}, time.Now()
+	if err := f.db.QueryRow(ctx, Query(f.db.Target), []any{f.db.TrailPrefix()}, &r.Clear, &r.Now, &r.Latest); err != nil {
+		return Reading{}, err
+	}
+	r.Horizon = min(r.Clear, r.Latest)
+	if r.Latest <= r.Now {
+		*f = Finder{db: f.db}
+		return r, nil
+	}
+
+	if f.behindSince.IsZero() {
+		f.behindSince = time.Now()
+	}
+	if !f.candidateAt.IsZero() && asked.Sub(f.candidateAt) > time.Duration(r.Now-r.Clear) {
+		f.confirmed, f.candidateAt = f.candidate, time.Time{}
+	}
+	// By then every writer has read the clock again, and knows that it is behind.
+	if f.candidateAt.IsZero() && asked.Sub(f.behindSince) > conn.ClockLife {
+		f.candidate, f.candidateAt = r.Latest, time.Now()
+	}
+	r.Horizon = max(r.Horizon, min(f.confirmed, r.Latest))
+	return r, nil
 }
 
 // Query is what Read asks. Its one argument is the connection's TrailPrefix.
@@ -35,5 +85,5 @@ func Query(target schema.Target) string {
 	if target.Replicates() {
 		holds += " UNION ALL " + replicaHolds(target)
 	}
-	return fmt.Sprintf("SELECT %s - max(hold) - %d, %s FROM (%s)", now, clockMargin(target.Layout), now, holds)
+	return fmt.Sprintf("SELECT %[1]s - max(hold) - %[2]d, %[1]s, %[3]s FROM (%[4]s)", now, clockMargin(target.Layout), conn.LatestReceipt(target), holds)
 }

@@ -24,6 +24,8 @@ type grouping struct {
 	step   time.Duration
 	// key, if set, is an expression of the kind's name.
 	key string
+	// only spares the reading of events that add nothing.
+	only sqltext.Conditions
 	// byOrigin keeps projects and sources apart.
 	byOrigin bool
 	// onlySpend leaves the counts of the totals meaningless, and their columns unread.
@@ -54,7 +56,9 @@ func (r *Reader) readCells(ctx context.Context, events eventSource, groupings ..
 		}
 		for _, p := range r.plan(events, g) {
 			if g.onlySpend {
-				p.terms = []string{"1", "0", p.terms[2], p.terms[3], "0", "0", "0"}
+				spend := p.terms[2:4]
+				p.terms = summary.OnlyCount("1")
+				copy(p.terms[2:], spend)
 			}
 			selects[p.table] = append(selects[p.table], fmt.Sprintf(`WITH %s AS millis, %s AS name
 				SELECT toUInt8(%d), toInt64(%s) AS bucket, %s AS key, %s, sum(%s)%s GROUP BY bucket, key, project, source`,
@@ -80,10 +84,7 @@ func (r *Reader) readCells(ctx context.Context, events eventSource, groupings ..
 func (r *Reader) scanCells(ctx context.Context, selects []string, cells [][]cell) error {
 	var i uint8
 	var c cell
-	return r.db.Each(ctx, "("+strings.Join(selects, ") UNION ALL (")+")", nil, []any{
-		&i, &c.bucket, &c.key, &c.project, &c.source,
-		&c.Events, &c.Errors, &c.CostUSD.Decimal, &c.EstimatedCostUSD.Decimal, &c.TokensInput, &c.TokensOutput, &c.UnpricedEvents,
-	}, func() error {
+	return r.db.Each(ctx, "("+strings.Join(selects, ") UNION ALL (")+")", nil, append([]any{&i, &c.bucket, &c.key, &c.project, &c.source}, summary.Targets(&c.Totals)...), func() error {
 		if c.Events > 0 {
 			cells[i] = append(cells[i], c)
 		}
@@ -108,16 +109,16 @@ type portion struct {
 // plan divides a grouping's events among summaries, events that have none, and the ends of the period that are finer than a summary.
 func (r *Reader) plan(events eventSource, g grouping) []portion {
 	ofEvents := func(where ...string) portion {
-		return portion{inEvents, summary.EventMillis, g.kind.Name, summary.Terms, events.from(slices.Concat(filterConditions(g.filter), where))}
+		return portion{inEvents, summary.EventMillis, g.kind.Name, g.kind.Terms, events.from(slices.Concat(filterConditions(g.filter), g.only, where))}
 	}
 	asked := periodOf(g.filter)
 	whole := asked.inWhole(g.kind.Grain)
 	if events.SlicedTo == 0 || whole.since >= whole.until || g.step%g.kind.Grain != 0 {
 		return []portion{ofEvents()}
 	}
-	unsummarized := events.unsummarized()
+	unsummarized := events.Unsummarized(events.Now)
 	const hour = int64(time.Hour / time.Millisecond)
-	where := append(scopeConditions(g.filter), "kind = '"+g.kind.ID+"'", events.Owned(), "NOT "+unsummarized, sqltext.Unexpired,
+	where := append(sqltext.InScope(g.filter), "kind = '"+g.kind.ID+"'", events.Owned(), "NOT "+unsummarized, sqltext.Unexpired,
 		fmt.Sprintf("hour BETWEEN %d AND %d AND millis >= %d AND millis < %d", whole.since/hour, (whole.until-1)/hour, whole.since, whole.until))
 	portions := []portion{
 		{inSummaries, "(toInt64(hour) * 60 + minutes) * 60000", "names", summary.Arrays, fmt.Sprintf(" FROM %s FINAL ARRAY JOIN names, minutes, %s WHERE %s",

@@ -3,7 +3,6 @@ package query
 import (
 	"time"
 
-	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
 )
@@ -34,23 +33,9 @@ func (p period) condition() string {
 	return "event_time >= " + sqltext.EventInstant(p.since) + " AND event_time < " + sqltext.EventInstant(p.until)
 }
 
-// scopeConditions is all of a filter but its period.
-func scopeConditions(filter ledger.Filter) sqltext.Conditions {
-	where := sqltext.Conditions{"organization_id = " + sqltext.Text(filter.OrganizationID)}.
-		Equal("project_id", filter.ProjectID).
-		Equal("source_id", filter.SourceID)
-	switch filter.Origin {
-	case attr.OriginApp:
-		where = append(where, "source_id = ''")
-	case attr.OriginSource:
-		where = append(where, "source_id != ''")
-	}
-	return where
-}
-
 func filterConditions(filter ledger.Filter) sqltext.Conditions {
 	if filter.Since.IsZero() && filter.Until.IsZero() {
-		return scopeConditions(filter)
+		return sqltext.InScope(filter)
 	}
-	return append(scopeConditions(filter), periodOf(filter).condition())
+	return append(sqltext.InScope(filter), periodOf(filter).condition())
 }

@@ -25,8 +25,13 @@ func (r *Reader) Overview(ctx context.Context, query ledger.OverviewQuery) (ledg
 	earlier.Since, earlier.Until = query.Since.Add(-query.Until.Sub(query.Since)), query.Since
 	users, models := dimensions[ledger.ByUser], dimensions[ledger.ByModel].of(query.Filter).inSteps(query.Step)
 	models.byOrigin = true
-	events := r.liveEvents(ctx)
-	cells, err := r.readCells(ctx, events, users.of(earlier), users.of(query.Filter), models)
+	both := query.Filter
+	both.Since = earlier.Since
+	events, err := r.liveEvents(ctx, both)
+	if err != nil {
+		return ledger.Overview{}, err
+	}
+	cells, err := r.readCells(ctx, events, users.of(earlier), users.of(query.Filter), models, doubtsOf(query.Filter))
 	if err != nil {
 		return ledger.Overview{}, err
 	}
@@ -34,6 +39,7 @@ func (r *Reader) Overview(ctx context.Context, query ledger.OverviewQuery) (ledg
 	overview := ledger.Overview{
 		Previous: sumRows(previous), PreviousUsers: countNamed(previous),
 		ByUser: sumCells(cells[1], cell.itsKey), ByModel: sumCells(stacked, cell.itsKey), BySource: sumCells(stacked, cell.itsSource),
+		Doubts: listDoubts(cells[3]), Standing: events.Standing,
 	}
 	overview.Current, overview.Users = sumRows(overview.ByUser), countNamed(overview.ByUser)
 	if query.StackBy != ledger.ByUser {

@@ -44,7 +44,11 @@ func (r *Reader) Search(ctx context.Context, search ledger.Search) (ledger.SpanP
 	if err != nil {
 		return ledger.SpanPage{}, err
 	}
-	source, limit := r.liveEvents(ctx), max(search.Limit, 1)
+	source, err := r.liveEvents(ctx, search.Filter)
+	if err != nil {
+		return ledger.SpanPage{}, err
+	}
+	limit := max(search.Limit, 1)
 	var found []ledger.Span
 	// One span past the limit shows that there is another page. A hash may match wrongly, so it can take more rounds.
 	for len(found) <= limit {
@@ -63,16 +67,28 @@ func (r *Reader) Search(ctx context.Context, search ledger.Search) (ledger.SpanP
 		last = &hits[limit]
 	}
 	if len(found) <= limit {
-		return ledger.SpanPage{Spans: found}, nil
+		return ledger.SpanPage{Spans: found, Standing: source.Standing}, nil
 	}
 	end := found[limit-1]
-	return ledger.SpanPage{Spans: found[:limit], Next: hit{end.Time.UnixMilli(), end.Position}.pageToken()}, nil
+	return ledger.SpanPage{Spans: found[:limit], Next: hit{end.Time.UnixMilli(), end.Position}.pageToken(), Standing: source.Standing}, nil
 }
 
 func searchConditions(search ledger.Search, after *hit) sqltext.Conditions {
-	where := filterConditions(search.Filter).Equal("customer", search.Customer).Equal("trace_group", search.TraceGroup)
+	where := filterConditions(search.Filter).Equal("open_doubt", string(search.Doubt))
 	if search.User != nil {
-		where = append(where, "attributed_actor = "+sqltext.Text(*search.User))
+		where = append(where, sqltext.IsPerson("attributed_actor", *search.User))
+	}
+	if search.Customer != "" {
+		where = append(where, "("+sqltext.IsPerson("customer", search.Customer)+" OR "+sqltext.IsPerson("inherited_customer", search.Customer)+")")
+	}
+	if search.TraceGroup != "" {
+		where = append(where, fmt.Sprintf("(trace_group = %[1]s OR inherited_trace_group = %[1]s)", sqltext.Text(search.TraceGroup)))
+	}
+	if search.Sender != nil {
+		where = append(where, "sender = "+sqltext.Text(*search.Sender))
+	}
+	if search.OnlyDenied {
+		where = append(where, "JSONExtractString(audit, 'decision') = "+sqltext.Text(ledger.Deny))
 	}
 	if search.Model != nil {
 		where = append(where, "target = "+sqltext.Text(*search.Model))
@@ -114,15 +130,15 @@ func (r *Reader) spansAt(ctx context.Context, hits []hit) ([]ledger.Span, error)
 	for i, h := range hits {
 		positions[i] = h.position
 	}
-	set := related.NewSet(len(hits))
+	var set related.Set
 	query := "SELECT " + rows.EventColumns + " FROM " + r.db.Table("event_store") + " WHERE " + sqltext.AtAny(positions)
 	if err := related.EachEvent(ctx, r.db, query, set.Add); err != nil {
 		return nil, err
 	}
 	var events []ledger.Event
 	for _, position := range positions {
-		if event, ok := set.At(position); ok {
-			events = append(events, event)
+		if i, ok := set.Find(position); ok {
+			events = append(events, set.Events[i])
 		}
 	}
 	return r.spansOf(ctx, events)

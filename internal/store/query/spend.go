@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/sqltext"
 	"github.com/spanledger/spanledger/internal/store/summary"
 )
 
@@ -38,7 +39,11 @@ func (r *Reader) Spend(ctx context.Context, filter ledger.Filter, by ledger.Dime
 	if !ok {
 		return ledger.Breakdown{}, fmt.Errorf("totals cannot be grouped by %q", by)
 	}
-	cells, err := r.readCells(ctx, r.liveEvents(ctx), dimension.of(filter))
+	events, err := r.liveEvents(ctx, filter)
+	if err != nil {
+		return ledger.Breakdown{}, err
+	}
+	cells, err := r.readCells(ctx, events, dimension.of(filter), doubtsOf(filter))
 	if err != nil {
 		return ledger.Breakdown{}, err
 	}
@@ -46,23 +51,39 @@ func (r *Reader) Spend(ctx context.Context, filter ledger.Filter, by ledger.Dime
 	if by == ledger.ByDay {
 		slices.SortFunc(rows, func(a, b ledger.Row) int { return strings.Compare(a.Key, b.Key) })
 	}
-	return ledger.Breakdown{Total: sumRows(rows), Rows: rows}, nil
+	return ledger.Breakdown{Total: sumRows(rows), Rows: rows, Doubts: listDoubts(cells[1]), Standing: events.Standing}, nil
+}
+
+func doubtsOf(filter ledger.Filter) grouping {
+	return grouping{filter: filter, kind: summary.Doubts, key: "name", only: sqltext.Conditions{summary.HasDoubt}}
+}
+
+func listDoubts(cells []cell) (doubts []ledger.Doubt) {
+	for _, row := range sumCells(cells, cell.itsKey) {
+		doubts = append(doubts, summary.ParseDoubt(row.Key, row.Events))
+	}
+	return doubts
 }
 
 // Windows implements ledger.Reader. The windows have no end, so a sender whose clock runs ahead is not missed.
 func (r *Reader) Windows(ctx context.Context, organizationID, sourceID string) (ledger.Windows, error) {
 	const inWeek, inDay = 1, 2
 	now := time.Now().Truncate(time.Minute)
-	cells, err := r.readCells(ctx, r.liveEvents(ctx), grouping{
-		filter: ledger.Filter{OrganizationID: organizationID, SourceID: sourceID, Since: now.Add(-30 * day)},
-		kind:   summary.Whole,
+	filter := ledger.Filter{OrganizationID: organizationID, SourceID: sourceID, Since: now.Add(-30 * day)}
+	events, err := r.liveEvents(ctx, filter)
+	if err != nil {
+		return ledger.Windows{}, err
+	}
+	cells, err := r.readCells(ctx, events, grouping{
+		filter: filter,
+		kind:   summary.Sent,
 		bucket: fmt.Sprintf("(millis >= %d) + (millis >= %d)", now.Add(-7*day).UnixMilli(), now.Add(-day).UnixMilli()),
 		step:   time.Minute,
 	})
 	if err != nil {
 		return ledger.Windows{}, err
 	}
-	var windows ledger.Windows
+	windows := ledger.Windows{Standing: events.Standing}
 	for _, c := range cells[0] {
 		windows.Month.Add(c.Totals)
 		if c.bucket >= inWeek {

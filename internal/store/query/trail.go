@@ -9,42 +9,37 @@ import (
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/related"
 	"github.com/spanledger/spanledger/internal/store/rows"
-	"github.com/spanledger/spanledger/internal/store/settle"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
 )
 
 // Latest implements ledger.Reader.
 func (r *Reader) Latest(ctx context.Context, filter ledger.Filter, limit int) (ledger.TrailPage, error) {
-	end, err := r.trailEnd(ctx)
-	if err != nil {
-		return ledger.TrailPage{}, err
+	page, err := r.trailEnd(ctx, filter)
+	if err == nil {
+		page.Events, err = r.walkTrail(ctx, filter, ledger.Position{}, page.Next, backward, limit)
 	}
-	events, err := r.walkTrail(ctx, filter, ledger.Position{}, end, backward, limit)
-	slices.Reverse(events)
-	return ledger.TrailPage{Events: events, Next: end}, err
+	slices.Reverse(page.Events)
+	return page, err
 }
 
 // After implements ledger.Reader.
 func (r *Reader) After(ctx context.Context, filter ledger.Filter, after ledger.Position, limit int) (ledger.TrailPage, error) {
-	end, err := r.trailEnd(ctx)
-	if err != nil || end.Compare(after) <= 0 {
-		return ledger.TrailPage{Next: after}, err
+	page, err := r.trailEnd(ctx, filter)
+	if err != nil || page.Next.Compare(after) <= 0 {
+		page.Next = after
+		return page, err
 	}
-	events, err := r.walkTrail(ctx, filter, after, end, forward, limit)
-	if len(events) == limit && limit > 0 {
-		end = events[limit-1].Position
+	page.Events, err = r.walkTrail(ctx, filter, after, page.Next, forward, limit)
+	if len(page.Events) == limit && limit > 0 {
+		page.Next = page.Events[limit-1].Position
 	}
-	return ledger.TrailPage{Events: events, Next: end}, err
+	return page, err
 }
 
-// trailEnd is the last position whose repeats are known.
-func (r *Reader) trailEnd(ctx context.Context) (ledger.Position, error) {
-	settled, _, err := r.settler.CatchUp(ctx)
-	if err != nil {
-		// What was settled before can still be read where settlement cannot write.
-		settled, err = settle.ReadCheckpoint(ctx, r.db)
-	}
-	return ledger.Position{ReceivedAt: settled.Horizon, Entry: math.MaxUint64}, err
+// trailEnd is an empty page at the last position whose repeats are known.
+func (r *Reader) trailEnd(ctx context.Context, filter ledger.Filter) (ledger.TrailPage, error) {
+	view, err := r.settler.CatchUp(ctx, filter.OrganizationID)
+	return ledger.TrailPage{Next: ledger.Position{ReceivedAt: view.Horizon, Entry: math.MaxUint64}, Standing: view.Standing}, err
 }
 
 // expectedPage bounds the room that is made for rows before they are known to exist.
@@ -72,7 +67,7 @@ func (r *Reader) walkTrail(ctx context.Context, filter ledger.Filter, after, end
 		page := events[len(events):]
 		var version uint64
 		read := 0
-		err := related.EachEvent(ctx, r.db, query, func(row *rows.StoredEvent) {
+		err := related.EachEvent(ctx, r.db, query, func(row *rows.StoredEvent) error {
 			read++
 			switch last := len(page) - 1; {
 			case last < 0 || page[last].Position != row.Position:
@@ -80,6 +75,7 @@ func (r *Reader) walkTrail(ctx context.Context, filter ledger.Filter, after, end
 			case row.Version > version:
 				page[last], version = row.Event, row.Version
 			}
+			return nil
 		})
 		if err != nil {
 			return nil, err

@@ -7,8 +7,6 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/ClickHouse/clickhouse-go/v2"
-
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
@@ -22,11 +20,10 @@ type Log struct {
 // New returns a Log.
 func New(db *conn.Conn) *Log { return &Log{db} }
 
-// AppendChange implements ledger.RegistryLog. The running query takes the time itself, so the horizon covers it.
+// AppendChange implements ledger.RegistryLog.
 func (l *Log) AppendChange(ctx context.Context, change ledger.Change) error {
-	ctx = clickhouse.Context(ctx, clickhouse.WithQueryID(l.db.NewTrailQueryID()))
-	return l.db.Exec(ctx, fmt.Sprintf("INSERT INTO %s SELECT now64(9), %d, %s, %s, %s, %s, %s, %s",
-		l.db.Table("registry_log"), rand.Uint64(), sqltext.Text(change.OrganizationID), sqltext.Text(change.Kind),
+	return l.db.AppendToTrail(ctx, "registry_log", fmt.Sprintf("%d, %s, %s, %s, %s, %s, %s",
+		rand.Uint64(), sqltext.Text(change.OrganizationID), sqltext.Text(change.Kind),
 		sqltext.Text(change.SubjectID), sqltext.Text(change.Action), sqltext.Text(change.Actor), sqltext.Text(change.Body)))
 }
 

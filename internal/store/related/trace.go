@@ -3,6 +3,7 @@ package related
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -23,11 +24,39 @@ type Trace struct {
 
 // JudgeTrace need not wait for settlement.
 func JudgeTrace(ctx context.Context, db *conn.Conn, organizationID string, id pcommon.TraceID) (Trace, error) {
-	events, err := Events(ctx, db, []uint64{ledger.TraceKey(id)})
-	new(totals.Resolver).Resolve(events)
-	return Trace{Events: slices.DeleteFunc(slices.Clone(events), func(event ledger.Event) bool {
+	request := Request{Horizon: math.MaxInt64, Index: Index{}, Force: true}
+	key := ledger.TraceKey(id)
+	if err := request.Index.LookUp(ctx, db, []uint64{key}, request.Horizon); err != nil {
+		return Trace{}, err
+	}
+	// Any scope of the organization stands for all of them, where the trace is small enough to be read whole.
+	seed := Strand{key, ledger.NewScope(organizationID, "")}
+	var n Neighbourhood
+	if Sum(request.Index.Beside(seed)).Events <= ledger.MaxJudged {
+		request.Seeds, request.Allowance = []Strand{seed}, Allowance{seed.Scope: 2 * ledger.MaxJudged}
+		if err := n.Load(ctx, db, request); err != nil {
+			return Trace{}, err
+		}
+	}
+	if len(n.Seeds) == 0 || n.Seeds[0].Outcome == TooLarge {
+		return Trace{TooLarge: true, Caveats: []ledger.Caveat{{Cause: ledger.TraceTooLarge, TraceID: id}}}, nil
+	}
+
+	new(totals.Resolver).Resolve(n.Events)
+	var trace Trace
+	if n.Seeds[0].Outcome == Unpaired {
+		trace.Caveats = []ledger.Caveat{{Cause: ledger.CopiesUnpaired, TraceID: id}}
+	}
+	// The copies that count are kept apart, as the events are about to move.
+	for i := range n.Events {
+		if event := &n.Events[i]; event.CopyOf != nil && event.TraceID == id {
+			event.CopyOf = new(*event.CopyOf)
+		}
+	}
+	trace.Events = slices.DeleteFunc(n.Events, func(event ledger.Event) bool {
 		return event.Repeat || event.TraceID != id || event.OrganizationID != organizationID
-	})}, err
+	})
+	return trace, nil
 }
 
 // InTrace selects a trace's rows, repeats too, in event_store or span_store.

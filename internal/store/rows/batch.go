@@ -19,8 +19,8 @@ import (
 // latestStart is 2262-01-01, about the last instant that nanoseconds in an int64 reach.
 const latestStart = 9214646400 * pcommon.Timestamp(time.Second)
 
-// maxServiceLength bounds a name that every event of a resource repeats.
-const maxServiceLength = 256
+// maxNameLength bounds a name that every event of a resource or scope repeats.
+const maxNameLength = 256
 
 // Batch is the rows that some requests give in all three tables. It keeps nothing else of them, and is reused.
 type Batch struct {
@@ -71,10 +71,12 @@ func (b *Batch) Add(traces ptrace.Traces) {
 		service := serviceName(attributes)
 		for _, scope := range resource.ScopeSpans().All() {
 			scopeIndex := b.Spans.scope.InternBytes(appendScope(b.Spans.text[:0], scope))
+			sender := cmp.Or(shortName(scope.Scope().Name()), service)
 			for _, span := range scope.Spans().All() {
-				b.events = append(b.events, ledger.Event{Service: service})
+				b.events = append(b.events, ledger.Event{Service: service, Sender: sender})
 				b.record = record{Event: &b.events[len(b.events)-1]}
 				b.Events.appendHashes(b.Spans.appendAttributes(&b.record, span.Attributes()), resourceHashes)
+				b.record.finish()
 				describe(b.record.Event, span)
 				b.Spans.appendBody(&b.record, span, resourceIndex, scopeIndex)
 			}
@@ -124,6 +126,9 @@ func serviceName(resource pcommon.Map) string {
 	if !ok {
 		return ""
 	}
-	name := value.AsString()
-	return strings.ToValidUTF8(name[:min(len(name), maxServiceLength)], "")
+	return shortName(value.AsString())
+}
+
+func shortName(name string) string {
+	return strings.ToValidUTF8(name[:min(len(name), maxNameLength)], "")
 }

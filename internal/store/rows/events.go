@@ -1,7 +1,7 @@
 package rows
 
 import (
-	"time"
+	"encoding/json"
 
 	"github.com/ClickHouse/ch-go/proto"
 
@@ -30,9 +30,12 @@ type Events struct {
 	input, output, cacheRead, cacheWrite, reasoning     proto.ColUInt64
 	cost, estimate                                      proto.ColUInt64
 	failed, hasCost, hasEstimate, wrapper, fromLog      proto.ColBool
-	repeat, tokensLeftOut, costLeftOut, covered         proto.ColBool
-	attributedActor, resourceHashes                     columns.Dictionary
-	inheritedThread, spanHashes                         columns.Text
+	sender, responseModel, doubt, audit, resourceHashes columns.Dictionary
+	inputApart, outputApart, pairKey                    proto.ColUInt64
+	call, priceDetails                                  proto.ColUInt8
+	erased                                              proto.ColBool
+	spanHashes                                          columns.Text
+	verdicts                                            verdicts
 }
 
 // NewEvents returns an empty set of rows.
@@ -54,10 +57,12 @@ func NewEvents() *Events {
 		named("has_estimate", &c.hasEstimate), named("estimate_nanos", &c.estimate),
 		named("wrapper", &c.wrapper), named("from_log", &c.fromLog), named("call_key", &c.callKey),
 		named("span_metadata_hashes", &c.spanHashes), named("resource_metadata_hashes", &c.resourceHashes),
-		named("is_repeat", &c.repeat), named("tokens_left_out", &c.tokensLeftOut),
-		named("cost_left_out", &c.costLeftOut), named("covered", &c.covered),
-		named("attributed_actor", &c.attributedActor), named("inherited_thread", &c.inheritedThread),
+		named("sender", &c.sender), named("response_model", &c.responseModel),
+		named("input_apart", &c.inputApart), named("output_apart", &c.outputApart), named("price_details", &c.priceDetails),
+		named("call_kind", &c.call), named("doubt", &c.doubt), named("pair_key", &c.pairKey),
+		named("erased", &c.erased), named("audit", &c.audit),
 	}
+	c.Input = append(c.Input, c.verdicts.columns()...)
 	c.Input.Reset()
 	return c
 }
@@ -113,60 +118,23 @@ func (c *Events) appendBody(e *ledger.Event) {
 	c.wrapper.Append(e.Wrapper)
 	c.fromLog.Append(e.FromLog)
 	c.callKey.Append(e.CallKey)
-	c.repeat.Append(e.Repeat)
-	c.tokensLeftOut.Append(e.TokensLeftOut)
-	c.costLeftOut.Append(e.CostLeftOut)
-	c.covered.Append(e.Covered)
-	c.attributedActor.Append(e.AttributedActor)
-	if e.Thread == "" {
-		c.inheritedThread.Append(e.AttributedThread)
-	} else {
-		c.inheritedThread.Append("")
-	}
+	c.sender.Append(e.Sender)
+	c.responseModel.Append(e.ResponseModel)
+	c.inputApart.Append(e.InputApart)
+	c.outputApart.Append(e.OutputApart)
+	c.priceDetails.Append(e.PriceDetails)
+	c.call.Append(uint8(e.Call))
+	c.doubt.Append(string(e.Doubt))
+	c.pairKey.Append(e.PairKey)
+	c.erased.Append(e.Erased)
+	c.audit.Append(encodeAudit(e.Audit))
+	c.verdicts.append(e)
 }
 
-// StoredEvent is a row read from event_store.
-type StoredEvent struct {
-	ledger.Event
-	Version uint64
-	// Hashes is read only with HashColumns.
-	Hashes Hashes
-
-	traceID, spanID, parentSpanID string
-	receivedAt                    time.Time
-}
-
-// EventColumns is the select list that EventTargets scans. HashColumns may follow it.
-const (
-	EventColumns = `received_at, entry, version, retention_days, organization_id, project_id, source_id,
-		trace_id, span_id, parent_span_id, event_time, duration_ns, failed,
-		event_type, actor, action, target, provider, service, customer, thread, trace_group,
-		tokens_input, tokens_output, tokens_cache_read, tokens_cache_write, tokens_reasoning,
-		has_cost, cost_nanos, has_estimate, estimate_nanos, wrapper, from_log, call_key,
-		is_repeat, tokens_left_out, cost_left_out, covered, attributed_actor, inherited_thread`
-	HashColumns = `, span_metadata_hashes, resource_metadata_hashes`
-)
-
-// EventTargets returns where Scan puts EventColumns and HashColumns. Call Finish after each Scan.
-func (e *StoredEvent) EventTargets() []any {
-	return []any{
-		&e.receivedAt, &e.Position.Entry, &e.Version, &e.RetentionDays, &e.OrganizationID, &e.ProjectID, &e.SourceID,
-		&e.traceID, &e.spanID, &e.parentSpanID, &e.Time, &e.DurationNs, &e.Failed,
-		&e.Type, &e.Actor, &e.Action, &e.Target, &e.Provider, &e.Service, &e.Customer, &e.Thread, &e.TraceGroup,
-		&e.TokensInput, &e.TokensOutput, &e.TokensCacheRead, &e.TokensCacheWrite, &e.TokensReasoning,
-		&e.HasCost, &e.CostNanos, &e.HasEstimate, &e.EstimateNanos, &e.Wrapper, &e.FromLog, &e.CallKey,
-		&e.Repeat, &e.TokensLeftOut, &e.CostLeftOut, &e.Covered, &e.AttributedActor, &e.AttributedThread,
-		&e.Hashes.Span, &e.Hashes.Resource,
+func encodeAudit(audit *ledger.Audit) string {
+	if audit == nil {
+		return ""
 	}
-}
-
-// Finish fills the fields that Scan cannot.
-func (e *StoredEvent) Finish() {
-	e.Position.ReceivedAt = e.receivedAt.UnixNano()
-	copy(e.TraceID[:], e.traceID)
-	copy(e.SpanID[:], e.spanID)
-	copy(e.ParentSpanID[:], e.parentSpanID)
-	if e.Thread != "" {
-		e.AttributedThread = e.Thread
-	}
+	encoded, _ := json.Marshal(audit) // text always encodes
+	return string(encoded)
 }

@@ -1,6 +1,8 @@
 package rows
 
 import (
+	"cmp"
+
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
 	"github.com/spanledger/spanledger/internal/attr"
@@ -12,6 +14,25 @@ import (
 type record struct {
 	*ledger.Event
 	projectSlug, sourceType string
+	call                    string
+	allInput, allOutput     uint64
+}
+
+// finish works out the fields that depend on several attributes.
+func (r *record) finish() {
+	r.InputApart, r.OutputApart = max(r.allInput, r.TokensInput)-r.TokensInput, max(r.allOutput, r.TokensOutput)-r.TokensOutput
+	if r.call == "" {
+		r.call = attr.DefaultCall(r.Type, r.Wrapper)
+	}
+	switch r.call {
+	case attr.CallModel:
+		r.Call = ledger.ModelCall
+	case attr.CallTool:
+		// A tool's key may be only its name, so it is of use within a trace alone.
+		r.Call, r.PairKey = ledger.ToolCall, 0
+		return
+	}
+	r.PairKey = cmp.Or(r.CallKey, r.PairKey)
 }
 
 // fieldSetters take the attributes that are stored as columns, not in the attribute map.
@@ -42,10 +63,16 @@ var fieldSetters = map[string]func(*record, pcommon.Value){
 	attr.TokensCacheRead:    func(r *record, v pcommon.Value) { r.TokensCacheRead = tokens(v) },
 	attr.TokensCacheWrite:   func(r *record, v pcommon.Value) { r.TokensCacheWrite = tokens(v) },
 	attr.TokensReasoning:    func(r *record, v pcommon.Value) { r.TokensReasoning = tokens(v) },
+	attr.TokensAllInput:     func(r *record, v pcommon.Value) { r.allInput = tokens(v) },
+	attr.TokensAllOutput:    func(r *record, v pcommon.Value) { r.allOutput = tokens(v) },
 
-	attr.Wrapper: func(r *record, v pcommon.Value) { r.Wrapper = v.Bool() },
-	attr.FromLog: func(r *record, v pcommon.Value) { r.FromLog = v.Bool() },
-	attr.CallKey: func(r *record, v pcommon.Value) { r.CallKey = uint64(v.Int()) },
+	attr.Call:          func(r *record, v pcommon.Value) { r.call = v.Str() },
+	attr.Doubt:         func(r *record, v pcommon.Value) { r.Doubt = ledger.DoubtCause(v.Str()) },
+	attr.ResponseModel: func(r *record, v pcommon.Value) { r.ResponseModel = v.Str() },
+	attr.ResponseKey:   func(r *record, v pcommon.Value) { r.PairKey = uint64(v.Int()) },
+	attr.Wrapper:       func(r *record, v pcommon.Value) { r.Wrapper = v.Bool() },
+	attr.FromLog:       func(r *record, v pcommon.Value) { r.FromLog = v.Bool() },
+	attr.CallKey:       func(r *record, v pcommon.Value) { r.CallKey = uint64(v.Int()) },
 }
 
 // A processor after the governance one may have rewritten a figure, so the limits are checked again.

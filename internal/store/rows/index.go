@@ -6,45 +6,87 @@ import (
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
-// Index holds rows for trace_index: one for each trace and each call key in a request.
+// Roles says what the events under a key of trace_index can be to others. Work is needed only where they add up to Mutual.
+type Roles uint8
+
+// The roles. A coding agent's span has only the first, and its log record only the second.
+const (
+	MeetsLogs Roles = 1 << iota
+	MeetsSpans
+	// OfCall marks a pair key. Any other is that of a trace or a span.
+	OfCall
+
+	Mutual = MeetsLogs | MeetsSpans
+)
+
+// Index holds rows for trace_index: one for each trace and each pair key of each scope in a request.
 type Index struct {
 	// Input lists the columns for an insert.
 	Input proto.Input
 
-	key           proto.ColUInt64
+	key, scope    proto.ColUInt64
 	receivedAt    proto.ColDateTime64
 	retentionDays proto.ColUInt16
-	rowOfKey      map[uint64]int
+	events        proto.ColUInt32
+	roles         proto.ColUInt8
+	rowOf         map[uint64]int
 }
 
 func newIndex() *Index {
-	c := &Index{receivedAt: times(proto.PrecisionNano), rowOfKey: map[uint64]int{}}
-	c.Input = proto.Input{named("key", &c.key), named("received_at", &c.receivedAt), named("retention_days", &c.retentionDays)}
+	c := &Index{receivedAt: times(proto.PrecisionNano), rowOf: map[uint64]int{}}
+	c.Input = proto.Input{
+		named("key", &c.key), named("received_at", &c.receivedAt), named("retention_days", &c.retentionDays),
+		named("scope", &c.scope), named("events", &c.events), named("roles", &c.roles),
+	}
 	return c
 }
 
 // add takes the events of one request.
 func (c *Index) add(events []ledger.Event) {
-	clear(c.rowOfKey)
+	clear(c.rowOf)
+	var scope ledger.Scope
+	traceRow := 0
 	for i := range events {
-		event := &events[i]
-		if i == 0 || event.TraceID != events[i-1].TraceID || event.RetentionDays != events[i-1].RetentionDays {
-			c.addKey(ledger.TraceKey(event.TraceID), event.RetentionDays)
+		event, before := &events[i], &events[max(i-1, 0)]
+		moved := i == 0 || event.ProjectID != before.ProjectID || event.SourceID != before.SourceID || event.OrganizationID != before.OrganizationID
+		if moved {
+			scope = event.Scope()
 		}
-		if event.CallKey != 0 {
-			c.addKey(event.CallKey, event.RetentionDays)
+		if moved || event.TraceID != before.TraceID {
+			traceRow = c.row(ledger.TraceKey(event.TraceID), scope)
+		}
+		c.count(traceRow, event, Mutual)
+		if event.PairKey != 0 {
+			c.count(c.row(event.PairKey, scope), event, OfCall|rolesOf(event))
 		}
 	}
 }
 
-func (c *Index) addKey(key uint64, retentionDays uint16) {
-	if row, known := c.rowOfKey[key]; known {
-		c.retentionDays[row] = max(c.retentionDays[row], retentionDays)
-		return
+func rolesOf(event *ledger.Event) Roles {
+	switch {
+	case event.CallKey == 0:
+		return Mutual
+	case event.FromLog:
+		return MeetsSpans
 	}
-	c.rowOfKey[key] = len(c.key)
-	c.key.Append(key)
-	c.retentionDays.Append(retentionDays)
+	return MeetsLogs
+}
+
+func (c *Index) row(key uint64, scope ledger.Scope) int {
+	row, known := c.rowOf[key^uint64(scope)]
+	if !known {
+		row = len(c.key)
+		c.rowOf[key^uint64(scope)] = row
+		c.key, c.scope = append(c.key, key), append(c.scope, uint64(scope))
+		c.retentionDays, c.events, c.roles = append(c.retentionDays, 0), append(c.events, 0), append(c.roles, 0)
+	}
+	return row
+}
+
+func (c *Index) count(row int, event *ledger.Event, roles Roles) {
+	c.retentionDays[row] = max(c.retentionDays[row], event.RetentionDays)
+	c.events[row]++
+	c.roles[row] |= uint8(roles)
 }
 
 func (c *Index) stamp(receivedAt int64) {

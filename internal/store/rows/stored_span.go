@@ -73,7 +73,7 @@ func (s *StoredSpan) Span(event ledger.Event) (ledger.Span, error) {
 	if err := s.setScalars(body.Attributes()); err != nil {
 		return ledger.Span{}, fmt.Errorf("read span %s: %w", event.ID(), err)
 	}
-	putStamps(body.Attributes(), record{&event, s.projectSlug, s.sourceType})
+	putStamps(body.Attributes(), record{Event: &event, projectSlug: s.projectSlug, sourceType: s.sourceType})
 	return span, nil
 }
 

@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/spanledger/spanledger/internal/store/related"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
 	"github.com/spanledger/spanledger/internal/store/summary"
+	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
 // Settled events are cut into slices by their time of receipt, and each slice gets a summary. A slice is pending
@@ -26,7 +29,7 @@ var defaultSlicePolicy = SlicePolicy{Events: 100_000, Quiet: 4 * time.Second}
 
 const (
 	// summariesPerPass bounds the time for which a read waits on a pass.
-	summariesPerPass = 4
+	summariesPerPass = 1
 	// cuttingLimit is the number of pending slices at which cutting waits. Every report names them all.
 	cuttingLimit = 128
 )
@@ -61,8 +64,8 @@ func (s Slicing) intersect(later Slicing) Slicing {
 	return s
 }
 
-// reopenSlices makes pending the slices that hold some inserts.
-func (st *Settler) reopenSlices(ctx context.Context, s *Slicing, inserts map[int64]struct{}, now int64) error {
+// reopenSlices makes pending the slices that hold some inserts, and reports whether it found them all.
+func (st *Settler) reopenSlices(ctx context.Context, s *Slicing, inserts related.Inserts, now int64) (bool, error) {
 	receipts := slices.DeleteFunc(slices.Sorted(maps.Keys(inserts)), func(receivedAt int64) bool { return receivedAt > s.SlicedTo })
 	for i, p := range s.Pending {
 		if p.HoldsAny(receipts) {
@@ -70,40 +73,58 @@ func (st *Settler) reopenSlices(ctx context.Context, s *Slicing, inserts map[int
 		}
 	}
 	if len(receipts) == 0 {
-		return nil
+		return true, nil
 	}
 	summarized, err := summary.Slices(ctx, st.db, sqltext.Conditions{
 		s.Owned(), "received_at >= " + sqltext.Instant(receipts[0]), "received_after < " + sqltext.Instant(receipts[len(receipts)-1]),
 	})
 	if err != nil {
-		return err
+		return false, err
 	}
 	for _, found := range summarized {
 		if found.HoldsAny(receipts) {
 			s.Pending, receipts = append(s.Pending, PendingSlice{found, now}), slices.DeleteFunc(receipts, found.Holds)
 		}
 	}
-	if len(receipts) > 0 {
-		// A summary is missing, or has not reached this replica. Starting again is slow, and never wrong.
-		*s = Slicing{firstVersion: now}
-	}
-	return nil
+	return len(receipts) == 0, nil
 }
+
+// freshSlicing disowns every summary that is stored.
+func (st *Settler) freshSlicing(ctx context.Context) (fresh Slicing, err error) {
+	err = st.db.QueryRow(ctx, "SELECT toInt64(least(max(version), 0x7FFFFFFFFFFFFFFE)) + 1 FROM "+st.db.Table("summaries"), nil, &fresh.firstVersion)
+	return fresh, err
+}
+
+// Version is that of a summary which is written now. Of two with one version, the later stands.
+func (c Checkpoint) Version() int64 { return max(c.Horizon, c.firstVersion) }
 
 // Owned is the condition on summaries that leaves out the disowned ones.
 func (s Slicing) Owned() string { return fmt.Sprint("version >= ", s.firstVersion) }
 
+// Unsummarized is the condition on the events that no summary stands for at a time, and on the summaries that stand for none.
+func (s Slicing) Unsummarized(now int64) string {
+	ranges := []string{"received_at > " + sqltext.Instant(s.SlicedTo)}
+	for _, p := range s.Pending {
+		ranges = append(ranges, p.Condition())
+	}
+	for _, class := range tenancy.RetentionClasses {
+		expiring := summary.HourOfReceipt(now - int64(class.Days())*int64(24*time.Hour))
+		ranges = append(ranges, fmt.Sprintf("retention_days = %d AND %s", class.Days(), expiring.Condition()))
+	}
+	return "(" + strings.Join(ranges, " OR ") + ")"
+}
+
 // tendSlices summarizes the slices that have gone quiet, and cuts new ones.
-// It reports whether it changed the Checkpoint, and whether more slices are ready. An error leaves the checkpoint true.
+// It reports whether it changed the checkpoint, and whether more slices are ready. An error leaves the checkpoint true.
 func (st *Settler) tendSlices(ctx context.Context, next *Checkpoint, now int64) (changed, more bool, err error) {
 	var waiting []PendingSlice
 	for i, p := range next.Pending {
-		quiet := next.Horizon-p.since >= int64(st.policy.Quiet)
+		quiet := time.Duration(now-p.since).Abs() >= st.policy.Quiet
 		if summarized := i - len(waiting); !quiet || summarized == summariesPerPass {
 			waiting, more = append(waiting, p), more || quiet
 			continue
 		}
-		if err := summary.Write(ctx, st.db, p.Slice, next.Horizon, sqltext.Conditions{}); err != nil {
+		if err := summary.Write(ctx, st.db, p.Slice, next.Version(), sqltext.Conditions{}); err != nil {
 			return false, false, err
 		}
 		changed = true

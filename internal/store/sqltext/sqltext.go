@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
@@ -38,7 +39,7 @@ func Instant(unixNanos int64) string {
 }
 
 // Numbers is the inside of an IN list.
-func Numbers[N int64 | uint64](values []N) string {
+func Numbers[N ~int64 | ~uint64](values []N) string {
 	var list []byte
 	for i, value := range values {
 		if i > 0 {
@@ -49,10 +50,20 @@ func Numbers[N int64 | uint64](values []N) string {
 	return string(list)
 }
 
-// ReceivedAtAny selects the rows of some inserts.
+// maxListedInserts keeps a query far below ClickHouse's limit on its size.
+const maxListedInserts = 20_000
+
+// ReceivedAtAny selects the rows of some inserts and, where they are very many, all between them.
 func ReceivedAtAny(inserts map[int64]struct{}) string {
+	sorted := slices.Sorted(maps.Keys(inserts))
+	switch {
+	case len(sorted) == 0:
+		return "false"
+	case len(sorted) > maxListedInserts:
+		return ReceivedBetween(sorted[0]-1, sorted[len(sorted)-1])
+	}
 	literals := make([]string, 0, len(inserts))
-	for _, nanos := range slices.Sorted(maps.Keys(inserts)) {
+	for _, nanos := range sorted {
 		literals = append(literals, time.Unix(0, nanos).UTC().Format("'2006-01-02 15:04:05.000000000'"))
 	}
 	return "received_at IN (" + strings.Join(literals, ",") + ")"
@@ -104,4 +115,37 @@ func EventInstant(unixMillis int64) string {
 // ReceivedBetween selects the times of receipt in (after, upTo].
 func ReceivedBetween(after, upTo int64) string {
 	return "received_at > " + Instant(after) + " AND received_at <= " + Instant(upTo)
+}
+
+// Expressions on event_store, as package ledger computes them.
+const (
+	TraceKey = "xxHash64(trace_id)"
+	Scope    = "bitOr(bitAnd(xxHash64(organization_id), 0xFFFFFFFF00000000), bitAnd(xxHash64(if(source_id = '', project_id, source_id)), 0xFFFFFFFF))"
+)
+
+// Person is ledger.Person of a column. Only rows of format 1 need it, and only their ASCII letters are folded.
+func Person(column string) string {
+	return fmt.Sprintf("if(position(%[1]s, '@') > 0, lower(%[1]s), %[1]s)", column)
+}
+
+// IsPerson is the condition that a column names somebody.
+func IsPerson(column, name string) string {
+	if !strings.Contains(name, "@") {
+		return column + " = " + Text(name)
+	}
+	return fmt.Sprintf("lower(%s) IN (lower(%s), %s)", column, Text(name), Text(ledger.Person(name)))
+}
+
+// InScope is all of a filter but its period.
+func InScope(filter ledger.Filter) Conditions {
+	where := Conditions{"organization_id = " + Text(filter.OrganizationID)}.
+		Equal("project_id", filter.ProjectID).
+		Equal("source_id", filter.SourceID)
+	switch filter.Origin {
+	case attr.OriginApp:
+		where = append(where, "source_id = ''")
+	case attr.OriginSource:
+		where = append(where, "source_id != ''")
+	}
+	return where
 }

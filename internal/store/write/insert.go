@@ -3,7 +3,6 @@ package write
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/ClickHouse/ch-go/proto"
 	"golang.org/x/sync/errgroup"
@@ -16,20 +15,18 @@ import (
 // The time of receipt is taken while it is open, so the horizon cannot pass rows that are still on their way.
 func Insert(ctx context.Context, db *conn.Conn, batch *rows.Batch, approve func() error) error {
 	return db.WithSession(ctx, func(s *conn.Session) error {
-		var receivedAt time.Time
-		err := s.Commit.InsertLate(ctx, db.NewTrailQueryID(), db.Table("event_store"), batch.Events.Input, func(ctx context.Context) error {
-			receivedAt = s.Clock.Now()
+		return s.Commit.InsertLate(ctx, db.NewTrailQueryID(), db.Table("event_store"), batch.Events.Input, func(ctx context.Context) error {
+			receivedAt, err := s.TimeOfReceipt(ctx)
+			if err != nil {
+				return err
+			}
 			batch.Stamp(receivedAt)
 			if err := insertBulk(ctx, db, s, batch); err != nil {
 				return err
 			}
+			s.Await(receivedAt)
 			return approve()
 		})
-		if err == nil {
-			// A read that follows the acknowledgement must not find the rows in the future.
-			s.Clock.Await(receivedAt)
-		}
-		return err
 	})
 }
 

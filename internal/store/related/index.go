@@ -1,0 +1,166 @@
+package related
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/conn"
+	"github.com/spanledger/spanledger/internal/store/rows"
+	"github.com/spanledger/spanledger/internal/store/sqltext"
+)
+
+// Strand is the events that one project or source has under a key: its part of a trace, or its copies of a call.
+type Strand struct {
+	Key   uint64
+	Scope ledger.Scope
+}
+
+// ID is the strand in one number. StrandID is that of an event's trace, in SQL.
+func (s Strand) ID() uint64 { return s.Key ^ uint64(s.Scope) }
+
+// whole stands for all strands of the key in the organization.
+func (s Strand) whole() Strand { return Strand{s.Key, s.Scope.Organization()} }
+
+// StrandID is Strand.ID of an event's trace.
+const StrandID = "bitXor(" + sqltext.TraceKey + ", " + sqltext.Scope + ")"
+
+// wholeID is the ID of whole, for a key of an event.
+func wholeID(key string) string {
+	return "bitXor(" + key + ", bitAnd(xxHash64(organization_id), 0xFFFFFFFF00000000))"
+}
+
+// Holding is what trace_index says of a strand. Scope 0 is rows of format 1, which may be anybody's.
+type Holding struct {
+	Scope    ledger.Scope
+	Events   uint64
+	Requests uint64
+	Roles    rows.Roles
+	// Expired is set where some of the events are gone.
+	Expired bool
+	// Inserts is empty past ledger.MaxJudged.
+	Inserts []int64
+}
+
+// Index is the holdings of some keys.
+type Index map[uint64][]Holding
+
+// Beside lists the holdings of a strand's key that may be of its organization.
+func (x Index) Beside(s Strand) []Holding {
+	foreign := func(h Holding) bool { return h.Scope != 0 && h.Scope.Organization() != s.Scope.Organization() }
+	if holdings := x[s.Key]; !slices.ContainsFunc(holdings, foreign) {
+		return holdings
+	}
+	return slices.DeleteFunc(slices.Clone(x[s.Key]), foreign)
+}
+
+// Own adds up a strand's holdings.
+func (x Index) Own(s Strand) Holding {
+	return Sum(slices.DeleteFunc(slices.Clone(x[s.Key]), func(h Holding) bool { return h.Scope != 0 && h.Scope != s.Scope }))
+}
+
+// Partners lists the other scopes of the organization that have a strand's key.
+func (x Index) Partners(s Strand) (scopes []ledger.Scope) {
+	for _, h := range x.Beside(s) {
+		if h.Scope != 0 && h.Scope != s.Scope {
+			scopes = append(scopes, h.Scope)
+		}
+	}
+	return scopes
+}
+
+// Sum adds up holdings.
+func Sum(holdings []Holding) (sum Holding) {
+	if len(holdings) == 1 {
+		return holdings[0]
+	}
+	for _, h := range holdings {
+		sum.Events, sum.Requests, sum.Roles = sum.Events+h.Events, sum.Requests+h.Requests, sum.Roles|h.Roles
+		sum.Expired, sum.Inserts = sum.Expired || h.Expired, append(sum.Inserts, h.Inserts...)
+	}
+	return sum
+}
+
+// MayPair reports whether the events of a pair key can include two copies of one call.
+func (h Holding) MayPair() bool { return h.Events > 1 && h.Roles&rows.Mutual == rows.Mutual }
+
+// keysPerQuery keeps a query far below ClickHouse's limit on its size.
+const keysPerQuery = 100_000
+
+// LookUp adds the keys that the index lacks, as of a horizon.
+func (x Index) LookUp(ctx context.Context, db *conn.Conn, keys []uint64, horizon int64) error {
+	var unknown []uint64
+	for _, key := range keys {
+		if _, known := x[key]; !known {
+			x[key], unknown = nil, append(unknown, key)
+		}
+	}
+	for some := range slices.Chunk(unknown, keysPerQuery) {
+		var key uint64
+		var h Holding
+		err := db.Each(ctx, fmt.Sprintf(`WITH %s AS live
+			SELECT key, scope, sumIf(events, live) AS total, count(), groupBitOr(roles), toBool(NOT min(live)),
+				if(total > %d, [], groupArrayIf(%[2]d)(toUnixTimestamp64Nano(received_at), live))
+			FROM %s WHERE key IN (%s) AND received_at <= %s GROUP BY key, scope`,
+			sqltext.Unexpired, ledger.MaxJudged, db.Table("trace_index"), sqltext.Numbers(some), sqltext.Instant(horizon)),
+			nil, []any{&key, (*uint64)(&h.Scope), &h.Events, &h.Requests, (*uint8)(&h.Roles), &h.Expired, &h.Inserts}, func() error {
+				x[key], h.Inserts = append(x[key], h), nil
+				return nil
+			})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// NewKeys is a FROM clause that has, as key, each key of the events received in (after, horizon].
+func NewKeys(db *conn.Conn, after, horizon int64) string {
+	return fmt.Sprintf("%s ARRAY JOIN if(pair_key = 0, [%[2]s], [%[2]s, pair_key]) AS key WHERE %s",
+		db.Table("event_store"), sqltext.TraceKey, sqltext.ReceivedBetween(after, horizon))
+}
+
+// Revisited looks up the keys that got rows in (after, horizon], and that have more than one request or more than large events.
+// passedOver, unless empty, is a query of the IDs of strands to leave out.
+func Revisited(ctx context.Context, db *conn.Conn, after, horizon int64, large uint64, passedOver string) (Index, error) {
+	fresh := NewKeys(db, after, horizon)
+	if passedOver != "" {
+		fresh += fmt.Sprintf(" AND bitXor(key, %s) GLOBAL NOT IN (%s)", sqltext.Scope, passedOver)
+	}
+	x := Index{}
+	var key uint64
+	var scopes []uint64
+	var inserts []int64
+	var events []uint32
+	var roles uint8
+	err := db.Each(ctx, fmt.Sprintf(`
+		SELECT key, groupArray(scope), groupArray(toUnixTimestamp64Nano(received_at)), groupArray(events), groupBitOr(roles) AS all_roles
+		FROM %s WHERE received_at <= %s AND %s AND key GLOBAL IN (SELECT key FROM %s)
+		GROUP BY key HAVING (count() > 1 OR sum(events) > %d) AND bitAnd(all_roles, %[6]d) = %[6]d`,
+		db.Table("trace_index"), sqltext.Instant(horizon), sqltext.Unexpired, fresh, large, rows.Mutual),
+		nil, []any{&key, &scopes, &inserts, &events, &roles}, func() error {
+			var holdings []Holding
+			for i, scope := range scopes {
+				at := slices.IndexFunc(holdings, func(h Holding) bool { return h.Scope == ledger.Scope(scope) })
+				if at < 0 {
+					at, holdings = len(holdings), append(holdings, Holding{Scope: ledger.Scope(scope), Roles: rows.Roles(roles)})
+				}
+				h := &holdings[at]
+				h.Events, h.Requests, h.Inserts = h.Events+uint64(events[i]), h.Requests+1, append(h.Inserts, inserts[i])
+			}
+			x[key] = holdings
+			return nil
+		})
+	return x, err
+}
+
+// Inserts is a set of times of receipt.
+type Inserts map[int64]struct{}
+
+// Add adds some.
+func (set Inserts) Add(receipts ...int64) {
+	for _, receivedAt := range receipts {
+		set[receivedAt] = struct{}{}
+	}
+}

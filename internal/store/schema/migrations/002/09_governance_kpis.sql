@@ -1,0 +1,43 @@
+-- One row for each span, with the figures that count: any sum over it has each call once.
+{{.Replace "governance_kpis"}} AS
+WITH e.booking = 0 AND NOT e.tokens_left_out AS own_tokens
+SELECT
+    e.organization_id AS organization_id,
+    e.project_id AS project_id,
+    e.source_id AS source_id,
+    if(e.source_id = '', 'app', 'ingestion_source') AS origin,
+    e.event_time AS event_time,
+    toDate32(e.event_time) AS day,
+    e.received_at AS received_at,
+    lower(hex(e.trace_id)) AS trace_id,
+    lower(hex(e.span_id)) AS span_id,
+    e.event_type AS event_type,
+    toLowCardinality(if(position(e.attributed_actor, '@') > 0, lower(e.attributed_actor), e.attributed_actor)) AS actor,
+    e.action AS action,
+    e.target AS model,
+    e.provider AS provider,
+    e.service AS service,
+    if(e.inherited_customer != '', e.inherited_customer, if(position(e.customer, '@') > 0, lower(e.customer), e.customer)) AS customer,
+    if(e.thread = '', e.inherited_thread, e.thread) AS thread,
+    if(e.trace_group = '', e.inherited_trace_group, e.trace_group) AS trace_group,
+    e.failed AS failed,
+    e.duration_ns AS duration_ns,
+    e.cost_nanos * (e.booking = 0 AND NOT e.cost_left_out) + e.booked_cost_nanos AS cost_nanos,
+    reinterpret(cost_nanos, 'Decimal(18, 9)') AS cost_usd,
+    e.estimate_nanos * (own_tokens AND NOT e.covered) + e.booked_estimate_nanos AS estimated_cost_nanos,
+    reinterpret(estimated_cost_nanos, 'Decimal(18, 9)') AS estimated_cost_usd,
+    if(e.booking = 1 AND e.tokens_input = 0, e.booked_input, e.tokens_input * (e.booking != 2 AND NOT e.tokens_left_out)) AS tokens_input,
+    if(e.booking = 1 AND e.tokens_output = 0, e.booked_output, e.tokens_output * (e.booking != 2 AND NOT e.tokens_left_out)) AS tokens_output,
+    e.tokens_cache_read * own_tokens + e.booked_cache_read AS tokens_cache_read,
+    e.tokens_cache_write * own_tokens + e.booked_cache_write AS tokens_cache_write,
+    e.tokens_reasoning * own_tokens + e.booked_reasoning AS tokens_reasoning,
+    own_tokens AND tokens_input_all + tokens_output_all > 0 AND NOT (e.has_cost OR e.has_estimate OR e.covered) OR e.booked_unpriced AS unpriced,
+    (e.tokens_input + e.input_apart) * own_tokens + e.booked_input AS tokens_input_all,
+    (e.tokens_output + e.output_apart) * own_tokens + e.booked_output AS tokens_output_all,
+    toUInt8(e.counts_as = 1 AND e.booking != 2) AS model_calls,
+    toUInt8(e.counts_as = 2 AND e.booking != 2) AS tool_calls,
+    toUInt8(e.failed AND NOT e.error_left_out) AS errors,
+    e.sender AS sender,
+    e.open_doubt AS doubt
+FROM {{.Local "live_events"}} AS e;
+{{.Redistribute "governance_kpis"}}
