@@ -69,6 +69,9 @@ const (
 	ResponseKey = "spanledger.response_key"
 	// ResponseModel is the model that answered. It is absent where it equals the target.
 	ResponseModel = "spanledger.response_model"
+	// PriceDetails counts what the span tells of its price beyond plain and cached tokens, so that
+	// the fuller of two copies can be chosen. It is absent where it is zero.
+	PriceDetails = "spanledger.price_details"
 	// Doubt says why the span's figures may not match the bill.
 	Doubt = "spanledger.doubt"
 

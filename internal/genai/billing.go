@@ -24,6 +24,26 @@ type Billing struct {
 // pricedTiers are those that a request may ask for and not get.
 var pricedTiers = []string{"flex", "priority", "scale", fastTier}
 
+// listTiers are the providers' names for the list price.
+var listTiers = []string{"", "default", "auto", "standard", "standard_only", "on_demand"}
+
+// PriceDetails counts the facts that are known of these: one-hour cache writes, a tier, audio, images, video and searches.
+func (b *Billing) PriceDetails() (details int64) {
+	for _, known := range [...]bool{
+		b.CacheWrite1h > 0,
+		!slices.Contains(listTiers, strings.ToLower(b.ServiceTier)),
+		b.InputAudio|b.CacheReadAudio|b.OutputAudio != 0,
+		b.InputImage|b.CacheReadImage|b.OutputImage != 0,
+		b.InputVideo|b.OutputVideo != 0,
+		b.WebSearches|b.FileSearches != 0,
+	} {
+		if known {
+			details++
+		}
+	}
+	return details
+}
+
 func (r *Reader) billing(u *Usage, modelID string) Billing {
 	t := &r.tally
 	b := Billing{

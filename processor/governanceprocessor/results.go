@@ -22,6 +22,7 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 		{attr.Call, unless(fields.Call, attr.DefaultCall(fields.EventType, fields.Wrapper))},
 		{attr.Doubt, fields.Doubt},
 	}
+	details := fields.PriceDetails()
 	figures := [...]struct {
 		key string
 		genai.Figure
@@ -36,6 +37,7 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 		{attr.TokensAllInput, genai.Figure{Value: fields.AllInput(), Set: fields.AllInput() != fields.Input.Value}},
 		{attr.TokensAllOutput, genai.Figure{Value: fields.AllOutput(), Set: fields.AllOutput() != fields.Output.Value}},
 		{attr.ResponseKey, genai.Figure{Value: fields.ResponseKey, Set: fields.ResponseKey != 0}},
+		{attr.PriceDetails, genai.Figure{Value: details, Set: details != 0}},
 		{attr.CallKey, genai.Figure{Value: fields.CallKey, Set: fields.CallKey != 0}},
 	}
 
