@@ -82,6 +82,36 @@ const (
 	CallKey = "spanledger.call_key"
 	// FromLog is true on a span that was made from a log record.
 	FromLog = "spanledger.from_log"
+	// RepeatsFailure is true on a failed span that is no call, and only tells again of a call's failure.
+	RepeatsFailure = "spanledger.repeats_failure"
+)
+
+// The audit trail of a coding agent. Each is bounded text that holds no content, and is absent where the agent does not say.
+// A span made from a log record, whose parent has the same AuditKind and was not, tells of the same thing as that parent.
+const (
+	AuditKind     = "spanledger.audit.kind"
+	AuditDecision = "spanledger.audit.decision"
+	// AuditDecidedBy is user, config, hook or another word of the agent's own.
+	AuditDecidedBy      = "spanledger.audit.decided_by"
+	AuditTool           = "spanledger.audit.tool"
+	AuditApprovalPolicy = "spanledger.audit.approval_policy"
+	AuditSandbox        = "spanledger.audit.sandbox"
+	// AuditMCPServers is names with commas between them.
+	AuditMCPServers = "spanledger.audit.mcp_servers"
+)
+
+// Values of AuditKind.
+const (
+	KindDecision          = "decision"
+	KindPrompt            = "prompt"
+	KindReply             = "reply"
+	KindConversationStart = "conversation_start"
+)
+
+// Values of AuditDecision.
+const (
+	DecisionAllow = "allow"
+	DecisionDeny  = "deny"
 )
 
 // Values of Call.

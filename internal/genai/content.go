@@ -95,6 +95,19 @@ func RemoveContent(attributes pcommon.Map) {
 	attributes.RemoveIf(func(key string, _ pcommon.Value) bool { return IsContentKey(key) })
 }
 
+// RemovePossibleContent is RemoveContent for attributes whose sender is not known, such as a metric's.
+// It also removes the keys that hold content only for some senders.
+func RemovePossibleContent(attributes pcommon.Map) {
+	attributes.RemoveIf(func(key string, _ pcommon.Value) bool {
+		for i := range dialects {
+			if dialects[i].isOwnContent(key) {
+				return true
+			}
+		}
+		return IsContentKey(key) || slices.Contains(eventContentKeys, key) || slices.Contains(toolErrorKeys, key)
+	})
+}
+
 // RemoveSpanContent removes content from a span, its events and its links. Read the span first:
 // some dialects keep usage inside a reply.
 func RemoveSpanContent(scope pcommon.InstrumentationScope, span ptrace.Span) {

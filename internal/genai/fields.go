@@ -40,6 +40,9 @@ type Fields struct {
 	// CallKey is zero except on what a coding agent can report both as a log record and as a span.
 	CallKey     int64
 	DropContent bool
+
+	Audit          Audit
+	RepeatsFailure bool
 }
 
 // Read resolves the fields of a span of the resource that was set last.
@@ -70,8 +73,20 @@ func (r *Reader) Read(scope pcommon.InstrumentationScope, span ptrace.Span) Fiel
 	}
 	fields.EventType = eventType(toolName, fields.Model)
 
+	var alone bool
+	fields.Audit, alone = auditOf(r.scope, span, toolName)
+	if alone || WasDenied(span.Name(), span.Attributes()) {
+		// Such a record may name the conversation's model, which it did not call.
+		fields.EventType, fields.Call = ledger.AgentAction, attr.CallNone
+		fields.Target, fields.Model, fields.ResponseModel = toolName, "", ""
+		return fields
+	}
+
 	r.startTally()
 	fields.Call = r.call(n, &fields)
+	if fields.RepeatsFailure = r.repeatsFailure(); fields.RepeatsFailure {
+		fields.Call, n.role = attr.CallNone, noCall
+	}
 	if n.role == lastStep {
 		r.tally = tally{}
 	} else if fields.Call == attr.CallModel {

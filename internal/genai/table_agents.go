@@ -65,6 +65,7 @@ var codex = dialect{
 		{"codex.turn.token_usage.input_tokens", wrapper, []string{anyValue}},
 	},
 	marks:      marks{scopes: []string{"codex_"}, names: []string{"codex.*"}, keys: []string{"target=codex_"}},
+	ownOutput:  []messageSource{{key: "response", shape: verbatim}},
 	ownContent: agentContent,
 	toolSpans:  []string{"codex.tool*"},
 }

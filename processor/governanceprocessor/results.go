@@ -21,6 +21,13 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 		{attr.ResponseModel, unless(fields.ResponseModel, fields.Target)},
 		{attr.Call, unless(fields.Call, attr.DefaultCall(fields.EventType, fields.Wrapper))},
 		{attr.Doubt, fields.Doubt},
+		{attr.AuditKind, fields.Audit.Kind},
+		{attr.AuditDecision, fields.Audit.Decision},
+		{attr.AuditDecidedBy, fields.Audit.DecidedBy},
+		{attr.AuditTool, fields.Audit.Tool},
+		{attr.AuditApprovalPolicy, fields.Audit.ApprovalPolicy},
+		{attr.AuditSandbox, fields.Audit.Sandbox},
+		{attr.AuditMCPServers, fields.Audit.MCPServers},
 	}
 	details := fields.PriceDetails()
 	figures := [...]struct {
@@ -42,7 +49,7 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 	}
 
 	// Growing once to the exact size is the cheapest way to add them.
-	size := attributes.Len() + count(fields.Wrapper) + count(fields.FromLog)
+	size := attributes.Len() + count(fields.Wrapper) + count(fields.FromLog) + count(fields.RepeatsFailure)
 	for i := range texts {
 		size += count(texts[i].value != "")
 	}
@@ -63,6 +70,9 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 	}
 	if fields.Wrapper {
 		attributes.PutBool(attr.Wrapper, true)
+	}
+	if fields.RepeatsFailure {
+		attributes.PutBool(attr.RepeatsFailure, true)
 	}
 	if fields.FromLog {
 		attributes.PutBool(attr.FromLog, true)
