@@ -188,23 +188,24 @@ func (s ingestSuite) agentLogs(t *testing.T) {
 		return fmt.Sprintf(`{"timeUnixNano":"%d","body":{"stringValue":"claude_code.%s"},%s}`, time.Now().UnixNano(), event,
 			rawAttributes(append(attributes, "event.name", `{"stringValue":"`+event+`"}`)...))
 	}
-	body := []byte(`{"resourceLogs":[{"scopeLogs":[{"logRecords":[` + record("user_prompt") + `,` + record("api_request",
+	body := []byte(`{"resourceLogs":[{"scopeLogs":[{"logRecords":[` + record("plugin_loaded") + `,` + record("api_request",
 		"model", `{"stringValue":"claude-sonnet-4-5"}`, "cost_usd", `{"stringValue":"0.25"}`,
 		"input_tokens", `{"stringValue":"30"}`, "output_tokens", `{"stringValue":"7"}`) + `]}]}]}`)
 
 	reply := harness.Post(t, source.OTLPURL+"/v1/logs", source.Secret, body)
 	assert.Equal(t, 202, reply.Status)
-	assert.Contains(t, reply.Body, `"events":1,"partialSuccess":{"rejectedLogRecords":1,`)
+	assert.Contains(t, reply.Body, `"events":1,"hint":"log records that`)
+	assert.NotContains(t, reply.Body, "partialSuccess")
 
 	request := plogotlp.NewExportRequest()
 	require.NoError(t, request.UnmarshalJSON(body))
 	protobuf, err := request.MarshalProto()
 	require.NoError(t, err)
-	assert.Equal(t, 202, harness.Post(t, source.OTLPURL+"/v1/logs", source.Secret, protobuf, "Content-Type", "application/x-protobuf").Status)
+	assert.Equal(t, 202, harness.Post(t, source.OTLPURL, source.Secret, protobuf, "Content-Type", "application/x-protobuf").Status)
 
 	ctx := metadata.AppendToOutgoingContext(t.Context(), "authorization", "Bearer "+source.Secret)
 	response, err := plogotlp.NewGRPCClient(dialIngest(t, s.GRPC)).Export(ctx, request)
 	require.NoError(t, err)
-	assert.EqualValues(t, 1, response.PartialSuccess().RejectedLogRecords())
+	assert.Zero(t, response.PartialSuccess().RejectedLogRecords())
 	assert.Equal(t, ingestedTotals{Events: 1, TokensInput: 30, TokensOutput: 7, CostUSD: "0.25"}, ingestedSpend(t, org, "--source", source.ID))
 }

@@ -45,6 +45,13 @@ func (r *Recorder) Refused(ctx context.Context, directory tenancy.Directory, cal
 	}
 }
 
+// Noticed reports what was neither stored nor rejected.
+func (*Recorder) Noticed(directory tenancy.Directory, caller *tenancy.Caller, notices []tenancy.Rejection) {
+	if len(notices) > 0 {
+		directory.Observe(caller, 0, notices)
+	}
+}
+
 // Skipped counts log records that were not turned into spans.
 func (r *Recorder) Skipped(ctx context.Context, records int) {
 	if records > 0 {

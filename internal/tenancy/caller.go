@@ -56,5 +56,6 @@ type Directory interface {
 	// Activate marks the caller's source active. It reaches storage only the first time.
 	Activate(ctx context.Context, caller *Caller) error
 	// Observe notes the outcome of a request, in memory and in bounded space.
+	// Notices come in a call of their own, as rejections whose cause IsNotice.
 	Observe(caller *Caller, stored int, rejections []Rejection)
 }

@@ -1,6 +1,6 @@
 package tenancy
 
-// Cause is why spans, or a whole request, were refused. It is a metric label, so the set is small.
+// Cause is why spans, or a whole request, were refused, or else a notice. It is a metric label, so the set is small.
 type Cause string
 
 // Causes that reject single spans and leave their neighbours alone.
@@ -26,6 +26,34 @@ const (
 	CausePipeline     Cause = "pipeline_refused"
 )
 
+// Notices: the request got a 2xx and no partial success, and this of it was not stored.
+const (
+	// CauseMetricsDiscarded counts data points, and CauseLogsDiscarded records. The detail says why they were not handed on.
+	CauseMetricsDiscarded Cause = "metrics_discarded"
+	CauseLogsDiscarded    Cause = "logs_discarded"
+
+	// These count requests of which nothing was stored.
+	CauseForwarded   Cause = "forwarded"
+	CauseEmpty       Cause = "empty_request"
+	CauseNotOTLP     Cause = "not_otlp"
+	CauseWrongSignal Cause = "wrong_signal"
+)
+
+var hints = map[Cause]string{
+	CauseMetricsDiscarded: "metrics are not stored: add a metrics pipeline to hand them on, or turn them off in the sender",
+	CauseLogsDiscarded:    "log records that describe no call, decision or message are not stored: add a logs pipeline to hand them on",
+	CauseForwarded:        "the request held nothing to store, and went to the metrics or logs pipeline",
+	CauseEmpty:            "the request held no spans, log records or data points",
+	CauseNotOTLP:          `the body is JSON but not OTLP: spans go in {"resourceSpans":[{"scopeSpans":[{"spans":[...]}]}]}`,
+	CauseWrongSignal:      "the path names another signal than the body holds: end it in /v1/traces, /v1/logs or /v1/metrics to match",
+}
+
+// IsNotice reports whether the cause tells of something that was not stored, and that was no rejection.
+func (c Cause) IsNotice() bool { return hints[c] != "" }
+
+// Hint says what a notice means and what to do. It is empty for any other cause.
+func (c Cause) Hint() string { return hints[c] }
+
 var explanations = map[Cause]string{
 	CauseNoProject:      "no project: set the latitude.project attribute or the " + ProjectHeader + " header",
 	CauseUnknownProject: "a project that is unknown, archived or not allowed for this key",
@@ -42,6 +70,13 @@ var explanations = map[Cause]string{
 	CauseOverloaded:     "a collector with no memory to spare",
 	CauseUnavailable:    "storage that could not take the spans",
 	CausePipeline:       "data that a later component refused",
+
+	CauseMetricsDiscarded: "metrics, which are not stored",
+	CauseLogsDiscarded:    "log records that describe no call, decision or message",
+	CauseForwarded:        "only data for the metrics or logs pipeline",
+	CauseEmpty:            "nothing in it",
+	CauseNotOTLP:          "JSON that is not OTLP",
+	CauseWrongSignal:      "another signal than its path names",
 }
 
 // Explain says what the refused spans or request had, in words that follow "with".

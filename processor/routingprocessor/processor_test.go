@@ -146,8 +146,8 @@ func TestSourceStampsReplaceForgedOnes(t *testing.T) {
 func TestAllowedLabel(t *testing.T) {
 	for label, accepted := range map[string]int{"cowork": 1, "other": 0, "": 0} {
 		traces, resource, span := oneSpan()
-		resource.Resource().Attributes().PutStr(labelKey, label)
-		span.Attributes().PutStr(labelKey, "cowork")
+		resource.Resource().Attributes().PutStr(tenancy.LabelKey, label)
+		span.Attributes().PutStr(tenancy.LabelKey, "cowork")
 		tally := route(t, tenancy.Request{Caller: sourceCaller("cowork")}, traces)
 		assert.Equal(t, accepted, tally.Accepted, label)
 		assert.Equal(t, 1-accepted, tally.Rejected(), label)

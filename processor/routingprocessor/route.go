@@ -14,9 +14,6 @@ import (
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
-// labelKey is the resource attribute that a source's allowed label is held against.
-const labelKey = "LangWatchSourceType"
-
 // messagePrefix begins the name of a span that was made from a log record to hold the messages of its parent.
 const messagePrefix = "gen_ai."
 
@@ -37,7 +34,7 @@ type router struct {
 
 func (c *Config) route(ctx context.Context, traces ptrace.Traces) (ptrace.Traces, error) {
 	r := router{request: tenancy.FromContext(ctx), cleaner: cleaner{maxValueBytes: c.MaxValueBytes}}
-	r.mayDropContent = sync.OnceValue(r.anyProjectDropsContent)
+	r.mayDropContent = sync.OnceValue(r.request.Caller.AnyProjectDropsContent)
 	traces.ResourceSpans().RemoveIf(r.routeResource)
 	// Set, not added to: a receiver may feed several pipelines that each route the same spans.
 	*r.request.Tally = r.tally
@@ -50,7 +47,7 @@ func (c *Config) route(ctx context.Context, traces ptrace.Traces) (ptrace.Traces
 func (r *router) routeResource(group ptrace.ResourceSpans) (empty bool) {
 	attributes := group.Resource().Attributes()
 	resourceCut := r.cleaner.resource(group)
-	r.label = textOf(attributes, labelKey)
+	r.label = textOf(attributes, tenancy.LabelKey)
 	r.defaultSlug = textOf(attributes, attr.ProjectSlug)
 	if r.defaultSlug == "" {
 		r.defaultSlug = strings.TrimSpace(r.request.ProjectHeader)
@@ -83,7 +80,7 @@ func (r *router) routeSpan(span ptrace.Span) (rejected bool) {
 		if source.AllowedLabel != "" && r.label != source.AllowedLabel {
 			return r.reject(tenancy.CauseLabelMismatch, r.label)
 		}
-		stampSource(attributes, caller)
+		caller.StampSource(attributes)
 	} else {
 		slug := textOf(attributes, attr.ProjectSlug)
 		byDefault := slug == ""
@@ -97,7 +94,7 @@ func (r *router) routeSpan(span ptrace.Span) (rejected bool) {
 		if project == nil {
 			return r.reject(tenancy.CauseUnknownProject, slug)
 		}
-		stampProject(attributes, caller, project)
+		caller.StampProject(attributes, project)
 		if byDefault && r.fromLogs && strings.HasPrefix(span.Name(), messagePrefix) {
 			// The span that these messages belong to may have named another project, and one that keeps no prompts.
 			putFlag(attributes, attr.DropContent, r.mayDropContent())
@@ -105,15 +102,6 @@ func (r *router) routeSpan(span ptrace.Span) (rejected bool) {
 	}
 	putFlag(attributes, truncatedKey, cut)
 	r.tally.Accepted++
-	return false
-}
-
-func (r *router) anyProjectDropsContent() bool {
-	for _, project := range r.request.Caller.Projects {
-		if project.DropContent {
-			return true
-		}
-	}
 	return false
 }
 

@@ -21,6 +21,8 @@ import (
 // pipelineTimeout bounds the wait for the pipeline, which goes on when the sender hangs up.
 const pipelineTimeout = time.Minute
 
+var errNoTracesPipeline = errors.New("this receiver is in no traces pipeline, so it cannot store spans")
+
 // export is one authenticated request, over either transport.
 type export struct {
 	caller        *tenancy.Caller
@@ -28,6 +30,8 @@ type export struct {
 	format        format
 	projectHeader string
 	report        *receiverhelper.ObsReport
+	// anySignal lets the body say which signal it is, and wantsMetrics is set where a pipeline takes metrics.
+	anySignal, wantsMetrics bool
 	// read returns the inflated body, charged to lease.
 	read func(lease *memlease.Lease) (*requestbody.Buffer, error)
 }
@@ -67,7 +71,10 @@ func (r *ingestReceiver) handle(ctx context.Context, request *export) (*receipt,
 		return nil, r.count(ctx, request.caller, refused)
 	}
 	r.recorder.Answered(ctx, r.directory, request.caller, &done.tally)
-	r.recorder.Skipped(ctx, done.skipped)
+	r.recorder.Noticed(r.directory, request.caller, done.notices())
+	if done.signal == signalLogs {
+		r.recorder.Skipped(ctx, done.unstored)
+	}
 	done.explain(r.config.ProjectsPage)
 	// A source hears of its rejections in the 202, however many they are.
 	if request.caller.Source == nil && done.tally.Accepted == 0 && len(done.tally.Rejections) > 0 {
@@ -91,7 +98,8 @@ func (r *ingestReceiver) store(ctx context.Context, request *export) (*receipt, 
 	}
 	done := &receipt{signal: request.signal, bytes: len(buffer.Bytes())}
 	meter := decodelimit.NewMeter(decodelimit.Limits{MaxItems: limits.MaxSpans, MaxDepth: limits.MaxDepth}, lease)
-	traces, err := request.decode(buffer.Bytes(), meter, done)
+	request.wantsMetrics = r.nextMetrics != nil
+	body, err := request.decode(buffer.Bytes(), meter, done)
 	buffer.Recycle()
 	if err != nil {
 		return nil, limits.refusalOf(err)
@@ -100,7 +108,10 @@ func (r *ingestReceiver) store(ctx context.Context, request *export) (*receipt, 
 	// Were the wait to end with the sender's, the exporter would hold spans that the pool no longer counts.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), pipelineTimeout)
 	defer cancel()
-	if done.tally, err = r.consume(ctx, request, traces); err == nil && request.caller.Source != nil {
+	if done.tally, err = r.consume(ctx, request, body.traces); err == nil {
+		err = r.handOn(ctx, request, body, done)
+	}
+	if err == nil && request.caller.Source != nil {
 		err = r.directory.Activate(ctx, request.caller)
 	}
 	switch {
@@ -122,6 +133,9 @@ func (r *ingestReceiver) consume(ctx context.Context, request *export, traces pt
 	spans := traces.SpanCount()
 	if spans == 0 {
 		return tally, nil
+	}
+	if r.next == nil {
+		return tally, consumererror.NewPermanent(errNoTracesPipeline)
 	}
 	ctx = request.report.StartTracesOp(tenancy.NewContext(ctx, &tenancy.Request{
 		Caller: request.caller, ProjectHeader: request.projectHeader,

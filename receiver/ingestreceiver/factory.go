@@ -3,6 +3,7 @@ package ingestreceiver
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"go.opentelemetry.io/collector/component"
@@ -19,7 +20,9 @@ import (
 // NewFactory returns the factory of the ingest receiver.
 func NewFactory() receiver.Factory {
 	return receiver.NewFactory(metadata.Type, createDefaultConfig,
-		receiver.WithTraces(createTraces, metadata.TracesStability))
+		receiver.WithTraces(createTraces, metadata.TracesStability),
+		receiver.WithLogs(createLogs, metadata.LogsStability),
+		receiver.WithMetrics(createMetrics, metadata.MetricsStability))
 }
 
 func createDefaultConfig() component.Config {
@@ -47,6 +50,28 @@ func createDefaultConfig() component.Config {
 	}
 }
 
+// receivers holds the one receiver that the pipelines of all signals share, by its config.
+var receivers sync.Map
+
+func sharedReceiver(set receiver.Settings, config component.Config, connect func(*ingestReceiver)) (component.Component, error) {
+	made, err := newReceiver(set, config.(*Config))
+	if err != nil {
+		return nil, err
+	}
+	shared, _ := receivers.LoadOrStore(made.config, made)
+	made = shared.(*ingestReceiver)
+	connect(made)
+	return made, nil
+}
+
 func createTraces(_ context.Context, set receiver.Settings, config component.Config, next consumer.Traces) (receiver.Traces, error) {
-	return newReceiver(set, config.(*Config), next)
+	return sharedReceiver(set, config, func(r *ingestReceiver) { r.next = next })
+}
+
+func createLogs(_ context.Context, set receiver.Settings, config component.Config, next consumer.Logs) (receiver.Logs, error) {
+	return sharedReceiver(set, config, func(r *ingestReceiver) { r.nextLogs = next })
+}
+
+func createMetrics(_ context.Context, set receiver.Settings, config component.Config, next consumer.Metrics) (receiver.Metrics, error) {
+	return sharedReceiver(set, config, func(r *ingestReceiver) { r.nextMetrics = next })
 }

@@ -16,6 +16,7 @@ import (
 	"go.opentelemetry.io/collector/consumer/consumertest"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 	"go.opentelemetry.io/collector/processor/processortest"
+	"go.opentelemetry.io/collector/receiver"
 	"go.opentelemetry.io/collector/receiver/receivertest"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest/observer"
@@ -30,6 +31,7 @@ const (
 	projectKey      = "project-key"
 	organizationKey = "organization-key"
 	sourceSecret    = "source-secret"
+	droppingSecret  = "dropping-secret"
 	unreadable      = "unreadable"
 	sourcePath      = "/api/ingest/otel/feed"
 )
@@ -53,6 +55,8 @@ func (*directory) Identify(secret string) (*tenancy.Caller, error) {
 		caller.Source = &tenancy.Source{ID: "feed", Type: "claude_code", ProjectID: "2"}
 	case unreadable:
 		return nil, tenancy.ErrUnavailable
+	case droppingSecret:
+		caller.Source = &tenancy.Source{ID: "feed", ProjectID: "2", DropContent: true}
 	default:
 		return nil, tenancy.ErrUnauthorized
 	}
@@ -101,7 +105,8 @@ func loadConfig(settings ...map[string]any) (*Config, error) {
 }
 
 // start runs a receiver. before, if not nil, is the rest of the pipeline: its error fails the request.
-func start(t *testing.T, settings map[string]any, before func() error) *fixture {
+// more puts it in pipelines of other signals.
+func start(t *testing.T, settings map[string]any, before func() error, more ...func(receiver.Settings, *Config) component.Component) *fixture {
 	t.Helper()
 	config, err := loadConfig(map[string]any{"protocols::http::endpoint": "127.0.0.1:0", "protocols::grpc::endpoint": "127.0.0.1:0"}, settings)
 	require.NoError(t, err)
@@ -124,6 +129,9 @@ func start(t *testing.T, settings map[string]any, before func() error) *fixture 
 	set.Logger = zap.New(core)
 	made, err := NewFactory().CreateTraces(t.Context(), set, config, routing)
 	require.NoError(t, err)
+	for _, create := range more {
+		require.NoError(t, create(set, config).Start(t.Context(), f.directory))
+	}
 	require.NoError(t, made.Start(t.Context(), f.directory))
 	t.Cleanup(func() {
 		f.client.CloseIdleConnections()

@@ -43,9 +43,6 @@ func (r *ingestReceiver) startGRPC(ctx context.Context, host component.Host, con
 }
 
 func (r *ingestReceiver) serveGRPC(stream grpc.ServerStream, exported signal) error {
-	if exported == signalMetrics {
-		return noMetrics.status().Err()
-	}
 	ctx := stream.Context()
 	caller, refused := r.identify(bearerSecret(firstValue(ctx, "authorization")))
 	if refused != nil {
@@ -60,6 +57,11 @@ func (r *ingestReceiver) serveGRPC(stream grpc.ServerStream, exported signal) er
 	})
 	if refused != nil {
 		return refused.status().Err()
+	}
+	if hint := done.hint(); hint != "" {
+		if err := stream.SetHeader(metadata.Pairs(hintHeader, hint)); err != nil {
+			return err
+		}
 	}
 	return stream.SendMsg(done.response())
 }

@@ -116,10 +116,15 @@ func TestGRPCLogsAndMetrics(t *testing.T) {
 	require.NoError(t, request.UnmarshalJSON([]byte(agentLogs)))
 	response, err := plogotlp.NewGRPCClient(f.dial(t)).Export(as(t, sourceSecret), request)
 	require.NoError(t, err)
-	assert.EqualValues(t, 1, response.PartialSuccess().RejectedLogRecords())
+	assert.Zero(t, response.PartialSuccess().RejectedLogRecords())
+	assert.Empty(t, response.PartialSuccess().ErrorMessage())
 	assert.Equal(t, 1, f.sink.SpanCount())
 
-	_, err = pmetricotlp.NewGRPCClient(f.dial(t)).Export(as(t, sourceSecret), pmetricotlp.NewExportRequest())
-	assert.Equal(t, codes.Unimplemented, status.Code(err))
-	assert.ErrorContains(t, err, "OTEL_METRICS_EXPORTER=none")
+	var header metadata.MD
+	client, metrics := pmetricotlp.NewGRPCClient(f.dial(t)), pmetricotlp.NewExportRequestFromMetrics(recordedMetrics(t))
+	_, err = client.Export(as(t, sourceSecret), metrics, grpc.Header(&header))
+	require.NoError(t, err)
+	assert.Contains(t, header.Get(hintHeader)[0], "discarded (no pipeline)")
+	_, err = client.Export(as(t, "wrong"), metrics)
+	assert.Equal(t, codes.Unauthenticated, status.Code(err))
 }

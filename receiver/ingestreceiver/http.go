@@ -29,7 +29,7 @@ func (r *ingestReceiver) startHTTP(ctx context.Context, host component.Host, con
 		widened := *cors
 		widened.AllowedHeaders = slices.Concat(cors.AllowedHeaders,
 			[]string{"Authorization", "Content-Type", "Content-Encoding", tenancy.ProjectHeader})
-		widened.ExposedHeaders = slices.Concat(cors.ExposedHeaders, []string{"Retry-After"})
+		widened.ExposedHeaders = slices.Concat(cors.ExposedHeaders, []string{"Retry-After", hintHeader})
 		config.CORS = configoptional.Some(widened)
 	}
 	server, err := config.ToServer(ctx, host.GetExtensions(), r.settings.TelemetrySettings, http.HandlerFunc(r.serveHTTP))
@@ -84,8 +84,6 @@ func (r *ingestReceiver) serveHTTP(w http.ResponseWriter, req *http.Request) {
 func (r *ingestReceiver) admit(req *http.Request, request *export) (route, *refusal) {
 	found, ok := parseRoute(req.URL.Path)
 	switch {
-	case found.signal == signalMetrics:
-		return found, &refusal{cause: causeNotFound, message: noMetrics.message + "; " + routeList}
 	case !ok:
 		return found, &refusal{cause: causeNotFound, message: "unknown path; " + routeList}
 	case req.Method != http.MethodPost:
@@ -102,7 +100,7 @@ func (r *ingestReceiver) admit(req *http.Request, request *export) (route, *refu
 	if refused != nil {
 		return found, r.count(req.Context(), caller, refused)
 	}
-	request.caller, request.signal = caller, found.signal
+	request.caller, request.signal, request.anySignal = caller, found.signal, found.anySignal
 	return found, nil
 }
 

@@ -41,10 +41,14 @@ type allRejectedReply struct {
 
 func writeReceipt(w http.ResponseWriter, sent format, found route, done *receipt) {
 	var partial *partialSuccess
-	if count := done.notStored(); done.signal == signalLogs && count > 0 {
+	if count := done.tally.Rejected(); done.signal == signalLogs && count > 0 {
 		partial = &partialSuccess{RejectedLogRecords: &count, ErrorMessage: done.message}
 	} else if count > 0 || found.alwaysPartial {
 		partial = &partialSuccess{RejectedSpans: &count, ErrorMessage: done.message}
+	}
+	hint := done.hint()
+	if hint != "" {
+		w.Header().Set(hintHeader, hint)
 	}
 	code := http.StatusOK
 	if found.sourceID != "" {
@@ -54,11 +58,8 @@ func writeReceipt(w http.ResponseWriter, sent format, found route, done *receipt
 	case sent == formatProtobuf:
 		writeProtobuf(w, code, done.response())
 	case found.sourceID != "":
-		writeJSON(w, code, sourceReply{Accepted: true, Bytes: done.bytes, Events: done.tally.Accepted, Hint: done.hint(), PartialSuccess: partial})
+		writeJSON(w, code, sourceReply{Accepted: true, Bytes: done.bytes, Events: done.tally.Accepted, Hint: hint, PartialSuccess: partial})
 	default:
-		if hint := done.hint(); hint != "" {
-			w.Header().Set("Spanledger-Hint", hint)
-		}
 		writeJSON(w, code, applicationReply{PartialSuccess: partial})
 	}
 }

@@ -65,7 +65,7 @@ func TestBodiesWithNoSpans(t *testing.T) {
 		`{"resourceLogs":[]}`:    {"/v1/logs", 400},
 		`{"resourceMetrics":[]}`: {"metrics", 400},
 	} {
-		got := f.post(t, sourcePath, sent)
+		got := f.post(t, sourcePath+"/v1/traces", sent)
 		assert.Equal(t, 202, got.status, sent)
 		assert.Regexp(t, `"events":0,"hint":".*`+want.hint, got.body)
 
@@ -83,7 +83,7 @@ func TestPaths(t *testing.T) {
 	for status, paths := range map[int][]string{
 		200: {"/api/public/otel/v1/traces", "/api/otel/v1/traces", "/api/v1/traces", "/v1/traces/", "//v1//traces", "/v1/traces/v1/traces", "/api/v2/traces/v1/traces", "/v1/traces?x=1"},
 		202: {sourcePath + "/", sourcePath + "/v1/traces", sourcePath + "//v1/traces/v1/traces/"},
-		404: {"/", "/api", "/traces", "/api/public/otel", "/api/public/ingestion", "/api/v2/traces/v1/logs", "/v1/metrics", "/api/ingest/otel", sourcePath + "/x", sourcePath + "/v1/metrics"},
+		404: {"/", "/api", "/traces", "/api/public/otel", "/api/public/ingestion", "/api/v2/traces/v1/logs", "/api/ingest/otel", sourcePath + "/x"},
 	} {
 		for _, path := range paths {
 			got := f.post(t, path, batch(goodSpan))
@@ -226,14 +226,15 @@ func TestPreflight(t *testing.T) {
 const agentLogs = `{"resourceLogs":[{"scopeLogs":[{"logRecords":[
 	{"timeUnixNano":"1790000000000000000","body":{"stringValue":"claude_code.api_request"},"attributes":[
 		{"key":"event.name","value":{"stringValue":"api_request"}},{"key":"model","value":{"stringValue":"claude-sonnet-4-5"}}]},
-	{"timeUnixNano":"1790000000000000000","body":{"stringValue":"claude_code.user_prompt"}}]}]}]}`
+	{"timeUnixNano":"1790000000000000000","body":{"stringValue":"claude_code.plugin_loaded"}}]}]}]}`
 
 func TestLogsOnASourcesURL(t *testing.T) {
 	f := start(t, nil, nil)
 	got := f.post(t, sourcePath+"/v1/logs", agentLogs)
 	assert.Equal(t, 202, got.status)
-	assert.Contains(t, got.body, `"events":1,"partialSuccess":{"rejectedLogRecords":1,`)
-	assert.Equal(t, tenancy.Tally{Accepted: 1}, f.seen, "a record that is no call is not a fault")
+	assert.Contains(t, got.body, `"events":1,"hint":"log records that`)
+	assert.NotContains(t, got.body, "partialSuccess")
+	assert.Equal(t, tenancy.Tally{Accepted: 1, Rejections: []tenancy.Rejection{{Cause: tenancy.CauseLogsDiscarded, Detail: noPipeline, Count: 1}}}, f.seen)
 	assert.Contains(t, f.post(t, sourcePath+"/v1/logs", batch(goodSpan)).body, "traces export")
 }
 
@@ -242,7 +243,8 @@ func TestLogsWithAKey(t *testing.T) {
 	for _, path := range []string{"/v1/logs", "/api/otel/v1/logs", "/api/public/otel/v1/logs"} {
 		got := f.post(t, path, agentLogs)
 		assert.Equal(t, 200, got.status, path)
-		assert.Contains(t, got.body, `{"partialSuccess":{"rejectedLogRecords":1,`)
+		assert.JSONEq(t, `{}`, got.body)
+		assert.Contains(t, got.header.Get(hintHeader), "1 discarded")
 	}
 	assert.Equal(t, 3, f.sink.SpanCount())
 	assert.Equal(t, 401, f.post(t, "/v1/logs", agentLogs, "Authorization", "Bearer "+sourceSecret).status)

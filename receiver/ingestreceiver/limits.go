@@ -12,7 +12,7 @@ import (
 type Limits struct {
 	// MaxRequestBytes bounds one body, both before and after inflating.
 	MaxRequestBytes int `mapstructure:"max_request_bytes"`
-	// MaxSpans bounds the spans, or log records, of one request.
+	// MaxSpans bounds the spans, log records or data points of one request.
 	MaxSpans int `mapstructure:"max_spans"`
 	// MaxDepth bounds the arrays and maps inside one another in a value.
 	MaxDepth int `mapstructure:"max_depth"`

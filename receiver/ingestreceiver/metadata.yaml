@@ -3,7 +3,7 @@ type: ingest
 status:
   class: receiver
   stability:
-    beta: [traces]
+    beta: [traces, logs, metrics]
 
 tests:
   host: newHost(t)

@@ -23,7 +23,13 @@ import (
 type ingestReceiver struct {
 	config   *Config
 	settings receiver.Settings
-	next     consumer.Traces
+
+	// Each is nil where the receiver is in no pipeline of that signal.
+	next        consumer.Traces
+	nextLogs    consumer.Logs
+	nextMetrics consumer.Metrics
+	// The collector starts and stops the receiver once for each signal.
+	starting, stopping sync.Once
 
 	directory tenancy.Directory
 	memory    *memlease.Pool
@@ -37,7 +43,7 @@ type ingestReceiver struct {
 	serving    sync.WaitGroup
 }
 
-func newReceiver(set receiver.Settings, config *Config, next consumer.Traces) (*ingestReceiver, error) {
+func newReceiver(set receiver.Settings, config *Config) (*ingestReceiver, error) {
 	report := func(transport string) (*receiverhelper.ObsReport, error) {
 		return receiverhelper.NewObsReport(receiverhelper.ObsReportSettings{
 			ReceiverID: set.ID, Transport: transport, ReceiverCreateSettings: set,
@@ -50,13 +56,18 @@ func newReceiver(set receiver.Settings, config *Config, next consumer.Traces) (*
 		return nil, err
 	}
 	return &ingestReceiver{
-		config: config, settings: set, next: next,
+		config: config, settings: set,
 		memory: memlease.New(config.Limits.MaxInFlightBytes), rates: newRateLimiter(&config.Limits),
 		recorder: recorder, httpReport: httpReport, grpcReport: grpcReport,
 	}, nil
 }
 
 func (r *ingestReceiver) Start(ctx context.Context, host component.Host) (err error) {
+	r.starting.Do(func() { err = r.start(ctx, host) })
+	return err
+}
+
+func (r *ingestReceiver) start(ctx context.Context, host component.Host) (err error) {
 	if r.directory, err = extensionlookup.Find[tenancy.Directory](host, "registry", r.config.Registry); err != nil {
 		return err
 	}
@@ -83,6 +94,12 @@ func (r *ingestReceiver) serve(host component.Host, serve func() error) {
 
 // Shutdown lets the requests in flight finish, for as long as ctx allows.
 func (r *ingestReceiver) Shutdown(ctx context.Context) (err error) {
+	receivers.CompareAndDelete(r.config, r)
+	r.stopping.Do(func() { err = r.stop(ctx) })
+	return err
+}
+
+func (r *ingestReceiver) stop(ctx context.Context) (err error) {
 	if r.grpcServer != nil {
 		defer context.AfterFunc(ctx, r.grpcServer.Stop)()
 		r.serving.Go(r.grpcServer.GracefulStop)

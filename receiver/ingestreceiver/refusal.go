@@ -62,10 +62,6 @@ var (
 		cause: tenancy.CauseUnavailable, retryAfter: 2 * time.Second,
 		message: "storage is down or cannot keep up; send the request again",
 	}
-	noMetrics = &refusal{
-		cause:   causeNotFound,
-		message: "Spanledger stores traces and coding agents' logs, not metrics: set OTEL_METRICS_EXPORTER=none or send them elsewhere",
-	}
 )
 
 // status is the refusal as gRPC sends it, and as the body of a protobuf reply over HTTP.
@@ -79,7 +75,7 @@ func (f *refusal) status() *status.Status {
 	return plain
 }
 
-var errMetrics = errors.New("the body is an OTLP metrics export, which Spanledger does not store")
+var errMetrics = errors.New("the body is an OTLP metrics export: send metrics to /v1/metrics with a key, or to a source's URL")
 
 // refusalOf explains an error from reading or decoding a body.
 func (l *Limits) refusalOf(err error) *refusal {
@@ -94,7 +90,7 @@ func (l *Limits) refusalOf(err error) *refusal {
 	case errors.Is(err, requestbody.ErrTooLarge):
 		return tooLarge("max_request_bytes", "the body is over %s, before or after inflating", sizeText(int64(l.MaxRequestBytes)))
 	case errors.Is(err, decodelimit.ErrTooManyItems):
-		return tooLarge("max_spans", "the request has more than %d spans or log records", l.MaxSpans)
+		return tooLarge("max_spans", "the request has more than %d spans or log records (or data points)", l.MaxSpans)
 	case errors.Is(err, memlease.ErrNeverFits):
 		return tooLarge("max_in_flight_bytes", "decoding the request would take over %s of memory", sizeText(l.MaxInFlightBytes))
 	case errors.Is(err, memlease.ErrBusy):

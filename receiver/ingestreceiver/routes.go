@@ -15,11 +15,13 @@ const (
 )
 
 const routeList = "the routes are POST /v1/traces, /api/otel/v1/traces, /api/v1/traces, /api/v2/traces, " +
-	"/api/public/otel/v1/traces and /v1/logs with a key, and POST /api/ingest/otel/{sourceId}, also with /v1/traces or /v1/logs appended, with that source's secret"
+	"/api/public/otel/v1/traces, /v1/logs and /v1/metrics with a key, and POST /api/ingest/otel/{sourceId}, also with /v1/traces, /v1/logs or /v1/metrics appended, with that source's secret"
 
 // route is what a request's path says.
 type route struct {
 	signal signal
+	// anySignal is set on a source's bare URL, to which Codex posts every signal.
+	anySignal bool
 	// sourceID is empty on an application route.
 	sourceID string
 	// alwaysPartial is set where even a full success carries partialSuccess.
@@ -49,16 +51,16 @@ func parseRoute(path string) (found route, ok bool) {
 
 	base := strings.Join(steps, "/")
 	if id, isSource := strings.CutPrefix(base, "api/ingest/otel/"); isSource {
-		found.sourceID = id
+		found.sourceID, found.anySignal = id, suffix == ""
 		return found, !strings.Contains(id, "/")
 	}
 	switch base {
 	case "", "api", "api/otel":
-		return found, suffix == signalTraces || suffix == signalLogs
+		return found, suffix != ""
 	case "api/public/otel":
-		// Langfuse's. Logs are taken too, as an SDK that is given this endpoint sends both signals to it.
+		// Langfuse's. An SDK that is given this endpoint sends every signal to it.
 		found.takesBasic = true
-		return found, suffix == signalTraces || suffix == signalLogs
+		return found, suffix != ""
 	case "api/v2/traces":
 		found.alwaysPartial = true
 		return found, found.signal == signalTraces

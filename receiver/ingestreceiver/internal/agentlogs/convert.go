@@ -18,18 +18,18 @@ import (
 // maxDuration is longer than any call or tool run. A longer one is a mistake, and would move the event's time.
 const maxDuration = 24 * time.Hour
 
-// ToTraces makes a span of each model call, failed call, tool result and message record, and counts the other records.
+// ToTraces makes a span of each record of a call, a decision, a message or a conversation's start, and counts the other records.
 // It leaves logs as they are.
 func ToTraces(logs plog.Logs) (traces ptrace.Traces, skipped int) {
 	traces = ptrace.NewTraces()
 	messages := newMessageWriter()
 	for _, resourceLogs := range logs.ResourceLogs().All() {
-		resourceHash := digest(resourceLogs.Resource().Attributes())
+		from := senderOf(resourceLogs.Resource())
 		spans := ptrace.NewSpanSlice()
 		for _, scopeLogs := range resourceLogs.ScopeLogs().All() {
 			for _, record := range scopeLogs.LogRecords().All() {
 				if kind := eventOf(record); kind != nil {
-					kind.fill(spans.AppendEmpty(), record, resourceHash)
+					kind.fill(spans.AppendEmpty(), record, from)
 				} else if kind := messageEventOf(scopeLogs.Scope(), record); kind != nil {
 					messages.fill(spans.AppendEmpty(), kind, record)
 				} else {
@@ -50,7 +50,20 @@ func ToTraces(logs plog.Logs) (traces ptrace.Traces, skipped int) {
 	return traces, skipped
 }
 
-func (e *event) fill(span ptrace.Span, record plog.LogRecord, resourceHash [16]byte) {
+// RemoveStored leaves only the records that ToTraces makes no span of.
+func RemoveStored(logs plog.Logs) {
+	logs.ResourceLogs().RemoveIf(func(resourceLogs plog.ResourceLogs) bool {
+		resourceLogs.ScopeLogs().RemoveIf(func(scopeLogs plog.ScopeLogs) bool {
+			scopeLogs.LogRecords().RemoveIf(func(record plog.LogRecord) bool {
+				return eventOf(record) != nil || messageEventOf(scopeLogs.Scope(), record) != nil
+			})
+			return scopeLogs.LogRecords().Len() == 0
+		})
+		return resourceLogs.ScopeLogs().Len() == 0
+	})
+}
+
+func (e *event) fill(span ptrace.Span, record plog.LogRecord, from sender) {
 	span.SetName(e.spanName)
 	end := timeOf(record)
 	if end != 0 {
@@ -58,11 +71,7 @@ func (e *event) fill(span ptrace.Span, record plog.LogRecord, resourceHash [16]b
 		span.SetStartTimestamp(end - min(durationOf(record), end-1))
 		span.SetEndTimestamp(end)
 	}
-	setIDs(span, record, resourceHash)
-	if e.failed || reportsFailure(record.Attributes()) {
-		span.Status().SetCode(ptrace.StatusCodeError)
-		span.Status().SetMessage(cmp.Or(text(record.Attributes(), "error"), text(record.Attributes(), "error.message")))
-	}
+	e.setIDs(span, record, from)
 
 	attributes := span.Attributes()
 	record.Attributes().CopyTo(attributes)
@@ -72,12 +81,16 @@ func (e *event) fill(span ptrace.Span, record plog.LogRecord, resourceHash [16]b
 			value.CopyTo(attributes.PutEmpty(to))
 		}
 	}
-	if e.provider == "" {
+	if e.failed || reportsFailure(attributes) && !genai.WasDenied(e.spanName, attributes) {
+		span.Status().SetCode(ptrace.StatusCodeError)
+		span.Status().SetMessage(cmp.Or(text(attributes, "error"), text(attributes, "error.message"), text(attributes, "error_message")))
+	}
+	if e.provider == "" && !e.call {
 		span.SetKind(ptrace.SpanKindInternal)
 		return
 	}
 	span.SetKind(ptrace.SpanKindClient)
-	if text(attributes, "gen_ai.provider.name") == "" && text(attributes, "gen_ai.system") == "" {
+	if e.provider != "" && text(attributes, "gen_ai.provider.name") == "" && text(attributes, "gen_ai.system") == "" {
 		attributes.PutStr("gen_ai.provider.name", e.provider)
 	}
 }

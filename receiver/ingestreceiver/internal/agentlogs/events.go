@@ -11,6 +11,10 @@ type event struct {
 	spanName string
 	provider string
 	failed   bool
+	// call is set on a model call whose provider is not known.
+	call bool
+	// opensTurn is set on a prompt.
+	opensTurn bool
 	// keeps picks the records to keep, where not all are.
 	keeps func(attributes pcommon.Map) bool
 	// renames gives standard keys to attributes whose own are too common to put in the dialect table.
@@ -18,9 +22,14 @@ type event struct {
 }
 
 var (
-	claudeRequest = &event{spanName: "claude_code.api_request", provider: "anthropic"}
-	claudeError   = &event{spanName: "claude_code.api_error", provider: "anthropic", failed: true}
-	claudeTool    = &event{spanName: "claude_code.tool_result"}
+	claudeRequest  = &event{spanName: "claude_code.api_request", provider: "anthropic"}
+	claudeError    = &event{spanName: "claude_code.api_error", provider: "anthropic", failed: true}
+	claudeTool     = &event{spanName: "claude_code.tool_result"}
+	claudeDecision = &event{spanName: "claude_code.tool_decision"}
+	claudePrompt   = &event{spanName: "claude_code.user_prompt", opensTurn: true}
+	claudeReply    = &event{spanName: "claude_code.assistant_response"}
+
+	functionAsTool = map[string]string{"function_name": "gen_ai.tool.name"}
 )
 
 var events = map[string]*event{
@@ -31,6 +40,18 @@ var events = map[string]*event{
 	"claude_code.api_request": claudeRequest,
 	"claude_code.api_error":   claudeError,
 	"claude_code.tool_result": claudeTool,
+
+	"tool_decision":                  claudeDecision,
+	"user_prompt":                    claudePrompt,
+	"assistant_response":             claudeReply,
+	"claude_code.tool_decision":      claudeDecision,
+	"claude_code.user_prompt":        claudePrompt,
+	"claude_code.assistant_response": claudeReply,
+
+	"codex.conversation_starts": {spanName: "codex.conversation_starts"},
+	"codex.user_prompt":         {spanName: "codex.user_prompt", opensTurn: true},
+	"codex.agent_response":      {spanName: "codex.agent_response"},
+	"codex.tool_decision":       {spanName: "codex.tool_decision"},
 
 	"codex.sse_event":       {spanName: "codex.sse_event", provider: "openai", keeps: endsCodexResponse},
 	"codex.websocket_event": {spanName: "codex.websocket_event", provider: "openai", keeps: endsCodexResponse},
@@ -44,7 +65,15 @@ var events = map[string]*event{
 
 	"gemini_cli.api_response": {spanName: "gemini_cli.api_response", provider: "gcp.gemini"},
 	"gemini_cli.api_error":    {spanName: "gemini_cli.api_error", provider: "gcp.gemini", failed: true},
-	"gemini_cli.tool_call":    {spanName: "gemini_cli.tool_call", renames: map[string]string{"function_name": "gen_ai.tool.name"}},
+	"gemini_cli.tool_call":    {spanName: "gemini_cli.tool_call", renames: functionAsTool},
+	"gemini_cli.user_prompt":  {spanName: "gemini_cli.user_prompt", opensTurn: true},
+	"gemini_cli.config":       {spanName: "gemini_cli.config"},
+
+	"qwen-code.api_response": {spanName: "qwen-code.api_response", call: true},
+	"qwen-code.api_error":    {spanName: "qwen-code.api_error", call: true, failed: true},
+	"qwen-code.tool_call":    {spanName: "qwen-code.tool_call", renames: functionAsTool},
+	"qwen-code.user_prompt":  {spanName: "qwen-code.user_prompt", opensTurn: true},
+	"qwen-code.config":       {spanName: "qwen-code.config"},
 }
 
 // eventOf gives nil for a record that is not kept.

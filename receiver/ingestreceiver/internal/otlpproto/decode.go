@@ -65,9 +65,28 @@ func Logs(body []byte, meter *decodelimit.Meter) (plog.Logs, error) {
 	return request.Logs(), err
 }
 
+// CountMetrics holds a metrics export to the limits and gives the number of its data points.
+// It reserves the memory for pdata to decode the body.
+func CountMetrics(body []byte, meter *decodelimit.Meter) (points int, err error) {
+	found := scan{limits: meter.Limits}
+	if err := found.walk(body, metricsRequest, 0); err != nil {
+		return 0, err
+	}
+	if found.tooDeep > 0 {
+		return 0, decodelimit.ErrTooDeep
+	}
+	return found.items, found.settle(body, meter)
+}
+
+// HoldsLogs reports whether a body is a logs export. One of another signal fails at its first item.
+func HoldsLogs(body []byte) bool { return holds(body, logsRequest) }
+
+// HoldsMetrics is HoldsLogs for metrics.
+func HoldsMetrics(body []byte) bool { return holds(body, metricsRequest) }
+
 // Resembles reports whether a body of no declared type is a protobuf export.
 func Resembles(body []byte) bool {
-	return holds(body, tracesRequest) || holds(body, logsRequest)
+	return holds(body, tracesRequest) || HoldsLogs(body) || HoldsMetrics(body)
 }
 
 // holds reports whether body is a valid request of the schema, with an item that is not empty.

@@ -10,7 +10,7 @@ import (
 type role uint8
 
 const (
-	// item is a span or a log record.
+	// item is a span, a log record or a data point.
 	item role = iota + 1
 	// shared is repeated by storage in the row of every item beside or below it.
 	shared
@@ -56,9 +56,9 @@ func (f field) as(role role) field {
 	return f
 }
 
-var tracesRequest, logsRequest = buildSchema()
+var tracesRequest, logsRequest, metricsRequest = buildSchema()
 
-func buildSchema() (traces, logs *message) {
+func buildSchema() (traces, logs, metrics *message) {
 	anyValue := new(message)
 	keyValue := &message{1: text("key"), 2: nested("value", anyValue, decodelimit.ValueCost)}
 	attributes := nested("attributes", keyValue, decodelimit.AttributeCost).as(attribute)
@@ -99,5 +99,24 @@ func buildSchema() (traces, logs *message) {
 		5: nested("body", anyValue, decodelimit.ValueCost), 6: attributes, 7: dropped, 8: fixed32("flags"),
 		9: traceField, 10: spanField, 11: fixed64("observed_time_unix_nano"), 12: text("event_name"),
 	}
-	return request("spans", "spans", span), request("logs", "log_records", record)
+
+	// Repeated numbers are left out, since they come in either of two wire types.
+	exemplars := nested("exemplars", &message{7: attributes}, decodelimit.GroupCost)
+	points := func(name string, point message) field {
+		point[2], point[3] = fixed64("start_time_unix_nano"), fixed64("time_unix_nano")
+		return nested(name, &message{1: nested("data_points", &point, decodelimit.ItemCost).as(item)}, decodelimit.GroupCost)
+	}
+	number := message{5: exemplars, 7: attributes}
+	metric := &message{
+		1: text("name"), 2: text("description"), 3: text("unit"), 5: points("gauge", number), 7: points("sum", number),
+		9:  points("histogram", message{8: exemplars, 9: attributes}),
+		10: points("exponential_histogram", message{1: attributes, 11: exemplars}),
+		11: points("summary", message{6: nested("quantile_values", new(message), decodelimit.ValueCost), 7: attributes}),
+		12: attributes,
+	}
+	scopeMetrics := &message{1: nested("scope", scope, 0), 2: nested("metrics", metric, decodelimit.GroupCost)}
+	metrics = &message{1: nested("resource_metrics", &message{
+		1: nested("resource", resource, 0), scopes: nested("scope_metrics", scopeMetrics, decodelimit.GroupCost),
+	}, decodelimit.GroupCost)}
+	return request("spans", "spans", span), request("logs", "log_records", record), metrics
 }
