@@ -72,6 +72,8 @@ const (
 	// PriceDetails counts what the span tells of its price beyond plain and cached tokens, so that
 	// the fuller of two copies can be chosen. It is absent where it is zero.
 	PriceDetails = "spanledger.price_details"
+	// PriceCard has the rates of the model that a span names without being a call. They price the calls below it that name none.
+	PriceCard = "spanledger.price_card"
 	// Doubt says why the span's figures may not match the bill.
 	Doubt = "spanledger.doubt"
 

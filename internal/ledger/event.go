@@ -63,6 +63,10 @@ type Event struct {
 	FromLog bool
 	// PriceDetails counts what the span tells of its price beyond tokens, such as a tier. Of two copies, the one with more counts.
 	PriceDetails uint8
+	// PriceCard has the rates of Target, on a span that names a model and is no call.
+	PriceCard string
+	// RepeatsFailure marks a span that is no call, and only tells again of a call's failure.
+	RepeatsFailure bool
 	// CallKey joins a coding agent's log record and span.
 	CallKey uint64
 	// PairKey finds a call's copies in other traces. Where there is no CallKey, it stands for the provider's response id.
@@ -150,6 +154,8 @@ type Verdict struct {
 	ErrorLeftOut bool
 	// CountsAs is the call that the event counts as, among the spans of its project or source.
 	CountsAs CallKind
+	// InheritedModel is set on a model call that names none. Target and the estimate then come from a span above.
+	InheritedModel string
 	// OpenDoubt is the doubt that remains about what the event adds to the totals.
 	OpenDoubt DoubtCause
 

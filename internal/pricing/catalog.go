@@ -21,6 +21,7 @@ type Catalog struct {
 	table     *table
 	overrides []Override
 	found     *lru.Cache[Call, *Model]
+	cards     *lru.Cache[*period, string]
 }
 
 // NewCatalog puts overrides, which must have passed Validate, in front of the embedded table.
@@ -33,7 +34,8 @@ func NewCatalog(overrides []Override) (*Catalog, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Catalog{table: embedded, overrides: overrides, found: found}, nil
+	cards, err := lru.New[*period, string](rememberedCalls)
+	return &Catalog{table: embedded, overrides: overrides, found: found, cards: cards}, err
 }
 
 // Find gives nil for a model with no price.

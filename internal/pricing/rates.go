@@ -49,7 +49,7 @@ type rates [unitCount]*rate
 
 type rate struct {
 	Base  float64 `json:"base"`
-	Tiers []tier  `json:"tiers"`
+	Tiers []tier  `json:"tiers,omitempty"`
 }
 
 // tier prices the whole of a call whose input is longer than Start.

@@ -5,6 +5,8 @@ import "github.com/spanledger/spanledger/internal/ledger"
 // kinship is what the calls above and below a span mean for whether it is one itself. Models are not looked for beyond a tool.
 type kinship struct {
 	modelBelow, failedBelow bool
+	// deniedBelow is set where a permission was refused below, with no call between. echoAbove is set below a failed span that repeats a failure.
+	deniedBelow, echoAbove bool
 	// toolBelow is a nearest tool call below, with no model call between.
 	toolBelow *node
 	// These are set below a model call whose tokens count, a wrapper whose tokens do, and any span whose tokens or cost do.
@@ -22,6 +24,7 @@ func (n *node) noteCallsBelow() {
 		parent.modelBelow, parent.failedBelow = true, parent.failedBelow || event.Failed
 	default:
 		parent.modelBelow, parent.failedBelow = parent.modelBelow || n.modelBelow || event.HasTokens(), parent.failedBelow || n.failedBelow
+		parent.deniedBelow = parent.deniedBelow || n.deniedBelow || isDenial(event)
 		if n.toolBelow != nil {
 			parent.noteTool(n.toolBelow)
 		}
@@ -42,10 +45,14 @@ func (n *node) judgeCall() {
 		above := parent.event
 		counts := above.HasTokens() && !above.TokensLeftOut
 		n.callAbove = above.Call != ledger.ToolCall && (parent.callAbove || counts && above.Call == ledger.ModelCall)
+		n.echoAbove = parent.echoAbove || above.RepeatsFailure && above.Failed
 		n.tokensAbove = parent.tokensAbove || counts && above.Call != ledger.ModelCall
 		n.usageAbove = parent.usageAbove || counts || above.CostNanos != 0 && !above.CostLeftOut && above.Call != ledger.ToolCall
 	}
 	switch {
+	case event.Call == ledger.ToolCall && n.deniedBelow:
+		// It never ran.
+		event.ErrorLeftOut = event.Failed
 	case event.Call == ledger.ToolCall:
 		if n.toolBelow == nil || n.toolBelow.event.Target != event.Target {
 			event.CountsAs = ledger.ToolCall

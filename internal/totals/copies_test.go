@@ -21,6 +21,14 @@ func user(name string) option    { return func(e *ledger.Event) { e.Actor = name
 func gateway(e *ledger.Event)    { e.SourceID, e.Sender = "gateway", "gateway" }
 func failed(e *ledger.Event)     { e.Failed = true }
 
+func aside(e *ledger.Event) { e.Call = ledger.NoCall }
+func echo(e *ledger.Event)  { e.RepeatsFailure = true }
+func denial(e *ledger.Event) {
+	e.Audit = &ledger.Audit{Kind: ledger.PermissionDecision, Decision: ledger.Deny}
+}
+
+func card(rates string) option { return func(e *ledger.Event) { e.PriceCard = rates } }
+
 func doubted(cause ledger.DoubtCause) option { return func(e *ledger.Event) { e.Doubt = cause } }
 
 func during(start, end int64) option {
@@ -91,12 +99,18 @@ func TestCopies(t *testing.T) {
 		"one id in two organizations":  {twice, []ledger.Event{chat(1, 0, id), chat(2, 0, id, func(e *ledger.Event) { e.OrganizationID = "other" })}},
 		"a log and a span hours apart": {twice, []ledger.Event{chat(1, 0, call), chat(2, 0, logOf(2), during(9e6, 9e6))}},
 
-		"no usage at all":           {sums{calls: 1, doubt: ledger.NoUsage}, []ledger.Event{bare(1, 0), bare(2, 1)}},
-		"none on the span above":    {once, []ledger.Event{bare(1, 0), chat(2, 1)}},
-		"none on the span below":    {once, []ledger.Event{chat(1, 0), bare(2, 1)}},
-		"only on the wrapper":       {sums{calls: 2, tokens: 100, estimate: 100}, []ledger.Event{chat(9, 0, wrapper), bare(1, 9), bare(2, 9)}},
-		"a call inside a tool":      {sums{calls: 2, tools: 1, tokens: 100, estimate: 100, doubt: ledger.NoUsage}, []ledger.Event{bare(1, 0), bash(2, 1), chat(3, 2)}},
-		"a tool seen twice":         {sums{tools: 1, errors: 1}, []ledger.Event{bash(1, 0, failed), bash(2, 1, failed), bash(3, 0, by("sdk"), failed)}},
+		"no usage at all":             {sums{calls: 1, doubt: ledger.NoUsage}, []ledger.Event{bare(1, 0), bare(2, 1)}},
+		"none on the span above":      {once, []ledger.Event{bare(1, 0), chat(2, 1)}},
+		"none on the span below":      {once, []ledger.Event{chat(1, 0), bare(2, 1)}},
+		"only on the wrapper":         {sums{calls: 2, tokens: 100, estimate: 100}, []ledger.Event{chat(9, 0, wrapper), bare(1, 9), bare(2, 9)}},
+		"a call inside a tool":        {sums{calls: 2, tools: 1, tokens: 100, estimate: 100, doubt: ledger.NoUsage}, []ledger.Event{bare(1, 0), bash(2, 1), chat(3, 2)}},
+		"a tool seen twice":           {sums{tools: 1, errors: 1}, []ledger.Event{bash(1, 0, failed), bash(2, 1, failed), bash(3, 0, by("sdk"), failed)}},
+		"a tool that was denied":      {sums{}, []ledger.Event{bash(1, 0, failed), span(2, 1, aside), span(3, 2, aside, denial), span(4, 0, aside, failed, echo)}},
+		"a failure and its echoes":    {sums{calls: 1, errors: 1}, []ledger.Event{span(1, 0, aside, failed, echo), span(2, 1, failed)}},
+		"echoes alone":                {sums{errors: 1}, []ledger.Event{span(1, 0, aside, failed, echo), span(2, 1, aside), span(3, 2, aside, failed, echo)}},
+		"a record across the upgrade": {once, []ledger.Event{chat(1, 0, logOf(2)), chat(1, 0, logOf(3))}},
+		"the model is on a span above": {sums{calls: 1, tokens: 100, estimate: 250_000}, []ledger.Event{
+			span(1, 0, aside, named("gpt-4o"), card(`{"input":{"base":2.5}}`)), span(2, 1, aside), bare(3, 2, named(""), doubted(""), func(e *ledger.Event) { e.TokensInput = 100 })}},
 		"a tool run twice":          {sums{tools: 2}, []ledger.Event{bash(1, 9), bash(2, 9)}},
 		"a failure as log and span": {sums{calls: 1, errors: 1}, []ledger.Event{span(1, 0, call, failed), span(2, 0, logOf(2), failed)}},
 		"and at a gateway":          {sums{calls: 1, errors: 1}, []ledger.Event{span(1, 0, by("app"), failed), span(2, 1, gateway, failed)}},

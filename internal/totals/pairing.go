@@ -53,7 +53,7 @@ func pairByKey(calls []*node, keyOf func(*node) uint64) (paired bool) {
 		case len(group) == 1:
 		case first.CallKey == 0:
 			paired = pairOpen(group, clockSkew, sameResponse) || paired
-		case slices.ContainsFunc(group, func(n *node) bool { return n.event.FromLog != first.FromLog }):
+		case slices.ContainsFunc(group, func(n *node) bool { return n.event.FromLog != first.FromLog }) || hasTwinRecords(group):
 			paired = pairOpen(group, logDelay, logAndSpan) || paired
 		}
 	})
@@ -123,8 +123,23 @@ func anyPair(a, b *node, meet func(x, y *ledger.Event) bool) bool {
 	return false
 }
 
+// isSameRecord knows a record that was sent both before and after the upgrade from format 1, which gave it another trace.
+func isSameRecord(x, y *ledger.Event) bool { return x.FromLog && y.FromLog && x.SpanID == y.SpanID }
+
+func hasTwinRecords(group []*node) bool {
+	for i := 1; i < len(group); i++ {
+		if isSameRecord(group[i-1].event, group[i].event) {
+			return true
+		}
+	}
+	return false
+}
+
 // logAndSpan pairs a coding agent's records with its spans, one to one.
 func logAndSpan(a, b *node) bool {
+	if isSameRecord(a.event, b.event) {
+		return sameScope(a, b)
+	}
 	twoOfAKind := func(x, y *ledger.Event) bool { return x.FromLog == y.FromLog && x.CallKey == y.CallKey }
 	return sameScope(a, b) && !anyPair(a, b, twoOfAKind)
 }

@@ -15,7 +15,11 @@ func (r *Resolver) Provisional(i int) bool {
 // markPairable marks every call of a trace in which one could have been paired: pairs come apart when a better match arrives.
 func (r *Resolver) markPairable() {
 	type holders struct{ logs, spans int }
-	byKey := map[uint64]holders{}
+	type ownKey struct {
+		organizationID string
+		key            uint64
+	}
+	byKey := map[ownKey]holders{}
 	var sorted []*node
 	for _, key := range r.order {
 		n := &r.nodes[key.index]
@@ -27,21 +31,21 @@ func (r *Resolver) markPairable() {
 			if key == 0 {
 				continue
 			}
-			held := byKey[key]
+			held := byKey[ownKey{n.event.OrganizationID, key}]
 			if n.event.FromLog {
 				held.logs++
 			} else {
 				held.spans++
 			}
-			byKey[key] = held
+			byKey[ownKey{n.event.OrganizationID, key}] = held
 		}
 	}
 	shared := func(e *ledger.Event) bool {
-		paired, called := byKey[e.PairKey], byKey[e.CallKey]
+		paired, called := byKey[ownKey{e.OrganizationID, e.PairKey}], byKey[ownKey{e.OrganizationID, e.CallKey}]
 		return e.CallKey == 0 && paired.logs+paired.spans > 1 || called.logs > 0 && called.spans > 0
 	}
 	isCall := func(e *ledger.Event) bool { return e.Call != ledger.NoCall || e.HasTokens() }
-	runs(sorted, func(a, b *node) bool { return a.event.TraceID == b.event.TraceID }, func(trace []*node) {
+	runs(sorted, func(a, b *node) bool { return sameTrace(a.event, b.event) }, func(trace []*node) {
 		var first *ledger.Event
 		pairable := false
 		for _, n := range trace {

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/pricing"
 )
 
 // Resolver sets verdicts. It keeps its scratch space between calls, and is not safe for concurrent use.
@@ -23,6 +24,9 @@ type Resolver struct {
 	calls []*node
 	// markedPairable is set once Provisional has done its work, which a write has no use for.
 	markedPairable bool
+	// model is that of the last card that was read.
+	card  string
+	model *pricing.Model
 }
 
 // node is an event's working state.
@@ -34,6 +38,9 @@ type node struct {
 	parent   *node
 	children int
 	walk     int
+
+	// modelAbove is the nearest span above that names a model and is no call.
+	modelAbove *ledger.Event
 
 	nesting
 	kinship
@@ -47,6 +54,7 @@ func (r *Resolver) Resolve(events []ledger.Event) {
 	r.markedPairable = false
 	for i := range events {
 		event := &events[i]
+		forgetModel(event)
 		event.Verdict, event.CopyOf = ownNames(event), nil
 		r.nodes = append(r.nodes, node{event: event})
 		r.order = append(r.order, sortKey{binary.BigEndian.Uint64(event.TraceID[8:]), i})
@@ -60,7 +68,7 @@ func (r *Resolver) Resolve(events []ledger.Event) {
 		if n.event.Repeat {
 			continue
 		}
-		if len(trace) > 0 && (trace[0].event.TraceID != n.event.TraceID || trace[0].event.OrganizationID != n.event.OrganizationID) {
+		if len(trace) > 0 && !sameTrace(trace[0].event, n.event) {
 			r.judgeTrace(trace)
 			trace = trace[:0]
 		}
@@ -85,10 +93,12 @@ func (r *Resolver) judgeTrace(nodes []*node) {
 	}
 	for _, n := range slices.Backward(upward) {
 		n.inheritCover()
+		r.inheritModel(n)
 		n.judgeCall()
 		n.inheritNames()
 	}
 	nameTheRest(nodes)
+	leaveOutEchoes(nodes)
 
 	before := len(r.calls)
 	r.calls = appendCalls(r.calls, upward)
@@ -158,3 +168,7 @@ func runs(nodes []*node, alike func(a, b *node) bool, visit func([]*node)) {
 }
 
 func sameScope(a, b *node) bool { return compareScopes(a.event, b.event) == 0 }
+
+func sameTrace(x, y *ledger.Event) bool {
+	return x.TraceID == y.TraceID && x.OrganizationID == y.OrganizationID
+}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/genai"
+	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/pricing"
 )
 
@@ -51,7 +52,7 @@ func (g *governor) governScope(reader *genai.Reader, scope ptrace.ScopeSpans) (d
 		}
 		estimate, doubt := g.price(&fields, span)
 		fields.Doubt = cmp.Or(doubt, fields.Doubt)
-		writeResults(span.Attributes(), &fields, estimate)
+		writeResults(span.Attributes(), &fields, estimate, g.card(&fields, span))
 	}
 	if dropped {
 		genai.RemoveContent(scope.Scope().Attributes())
@@ -64,13 +65,9 @@ func (g *governor) price(fields *genai.Fields, span ptrace.Span) (estimate genai
 	if fields.CostNanos.Value > 0 || !fields.HasTokens() {
 		return estimate, ""
 	}
-	model := g.prices.Find(pricing.Call{Provider: fields.Provider, Model: fields.Model, ResponseModel: fields.ResponseModel})
+	model, seconds := g.find(fields, span)
 	if model == nil {
 		return estimate, ""
-	}
-	seconds := int64(span.StartTimestamp() / 1e9)
-	if span.StartTimestamp() == 0 {
-		seconds = time.Now().Unix()
 	}
 	if fields.CostNanos.Set {
 		if !fields.CacheHit && model.Charges(seconds) {
@@ -84,6 +81,26 @@ func (g *governor) price(fields *genai.Fields, span ptrace.Span) (estimate genai
 		doubt = attr.DoubtUnpricedUsage
 	}
 	return estimate, doubt
+}
+
+// card is empty unless the span names a model that has a price, and is no call.
+func (g *governor) card(fields *genai.Fields, span ptrace.Span) string {
+	if fields.EventType != ledger.APICall || fields.Call != attr.CallNone {
+		return ""
+	}
+	model, seconds := g.find(fields, span)
+	if model == nil {
+		return ""
+	}
+	return g.prices.Card(model, seconds)
+}
+
+// find gives a span's model, or nil, and the Unix time at which it is priced.
+func (g *governor) find(fields *genai.Fields, span ptrace.Span) (model *pricing.Model, seconds int64) {
+	if seconds = int64(span.StartTimestamp() / 1e9); span.StartTimestamp() == 0 {
+		seconds = time.Now().Unix()
+	}
+	return g.prices.Find(pricing.Call{Provider: fields.Provider, Model: fields.Model, ResponseModel: fields.ResponseModel}), seconds
 }
 
 func tokensOf(u *genai.Usage) pricing.Tokens {

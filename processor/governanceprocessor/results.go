@@ -8,7 +8,7 @@ import (
 )
 
 // writeResults adds an attribute for each field that resolved.
-func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.Figure) {
+func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.Figure, card string) {
 	texts := [...]struct{ key, value string }{
 		{attr.EventType, fields.EventType},
 		{attr.Actor, fields.Actor},
@@ -20,6 +20,7 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 		{attr.TraceGroup, fields.TraceGroup},
 		{attr.ResponseModel, unless(fields.ResponseModel, fields.Target)},
 		{attr.Call, unless(fields.Call, attr.DefaultCall(fields.EventType, fields.Wrapper))},
+		{attr.PriceCard, card},
 		{attr.Doubt, fields.Doubt},
 		{attr.AuditKind, fields.Audit.Kind},
 		{attr.AuditDecision, fields.Audit.Decision},

@@ -133,20 +133,21 @@ func Revisited(ctx context.Context, db *conn.Conn, after, horizon int64, large u
 	var scopes []uint64
 	var inserts []int64
 	var events []uint32
-	var roles uint8
+	var roles []byte
 	err := db.Each(ctx, fmt.Sprintf(`
-		SELECT key, groupArray(scope), groupArray(toUnixTimestamp64Nano(received_at)), groupArray(events), groupBitOr(roles) AS all_roles
+		SELECT key, groupArray(scope), groupArray(toUnixTimestamp64Nano(received_at)), groupArray(events), groupArray(roles)
 		FROM %s WHERE received_at <= %s AND %s AND key GLOBAL IN (SELECT key FROM %s)
-		GROUP BY key HAVING (count() > 1 OR sum(events) > %d) AND bitAnd(all_roles, %[6]d) = %[6]d`,
+		GROUP BY key HAVING (count() > 1 OR sum(events) > %d) AND bitAnd(groupBitOr(roles), %[6]d) = %[6]d`,
 		db.Table("trace_index"), sqltext.Instant(horizon), sqltext.Unexpired, fresh, large, rows.Mutual),
 		nil, []any{&key, &scopes, &inserts, &events, &roles}, func() error {
 			var holdings []Holding
 			for i, scope := range scopes {
 				at := slices.IndexFunc(holdings, func(h Holding) bool { return h.Scope == ledger.Scope(scope) })
 				if at < 0 {
-					at, holdings = len(holdings), append(holdings, Holding{Scope: ledger.Scope(scope), Roles: rows.Roles(roles)})
+					at, holdings = len(holdings), append(holdings, Holding{Scope: ledger.Scope(scope)})
 				}
 				h := &holdings[at]
+				h.Roles |= rows.Roles(roles[i])
 				h.Events, h.Requests, h.Inserts = h.Events+uint64(events[i]), h.Requests+1, append(h.Inserts, inserts[i])
 			}
 			x[key] = holdings

@@ -19,23 +19,23 @@ type Events struct {
 	// Input lists the columns for an insert.
 	Input proto.Input
 
-	receivedAt, eventTime                               proto.ColDateTime64
-	entry, version, duration, callKey                   proto.ColUInt64
-	retentionDays                                       proto.ColUInt16
-	organization, project, source                       columns.Dictionary
-	traceID                                             proto.ColFixedStr16
-	spanID, parentSpanID                                proto.ColFixedStr8
-	eventType, actor, action, target, provider, service columns.Dictionary
-	customer, thread, traceGroup                        columns.Text
-	input, output, cacheRead, cacheWrite, reasoning     proto.ColUInt64
-	cost, estimate                                      proto.ColUInt64
-	failed, hasCost, hasEstimate, wrapper, fromLog      proto.ColBool
-	sender, responseModel, doubt, audit, resourceHashes columns.Dictionary
-	inputApart, outputApart, pairKey                    proto.ColUInt64
-	call, priceDetails                                  proto.ColUInt8
-	erased                                              proto.ColBool
-	spanHashes                                          columns.Text
-	verdicts                                            verdicts
+	receivedAt, eventTime                                          proto.ColDateTime64
+	entry, version, duration, callKey                              proto.ColUInt64
+	retentionDays                                                  proto.ColUInt16
+	organization, project, source                                  columns.Dictionary
+	traceID                                                        proto.ColFixedStr16
+	spanID, parentSpanID                                           proto.ColFixedStr8
+	eventType, actor, action, target, provider, service            columns.Dictionary
+	customer, thread, traceGroup                                   columns.Text
+	input, output, cacheRead, cacheWrite, reasoning                proto.ColUInt64
+	cost, estimate                                                 proto.ColUInt64
+	failed, hasCost, hasEstimate, wrapper, fromLog                 proto.ColBool
+	sender, responseModel, doubt, audit, priceCard, resourceHashes columns.Dictionary
+	inputApart, outputApart, pairKey                               proto.ColUInt64
+	call, priceDetails                                             proto.ColUInt8
+	erased, repeatsFailure                                         proto.ColBool
+	spanHashes                                                     columns.Text
+	verdicts                                                       verdicts
 }
 
 // NewEvents returns an empty set of rows.
@@ -60,7 +60,7 @@ func NewEvents() *Events {
 		named("sender", &c.sender), named("response_model", &c.responseModel),
 		named("input_apart", &c.inputApart), named("output_apart", &c.outputApart), named("price_details", &c.priceDetails),
 		named("call_kind", &c.call), named("doubt", &c.doubt), named("pair_key", &c.pairKey),
-		named("erased", &c.erased), named("audit", &c.audit),
+		named("erased", &c.erased), named("audit", &c.audit), named("price_card", &c.priceCard), named("repeats_failure", &c.repeatsFailure),
 	}
 	c.Input = append(c.Input, c.verdicts.columns()...)
 	c.Input.Reset()
@@ -128,6 +128,8 @@ func (c *Events) appendBody(e *ledger.Event) {
 	c.pairKey.Append(e.PairKey)
 	c.erased.Append(e.Erased)
 	c.audit.Append(encodeAudit(e.Audit))
+	c.priceCard.Append(e.PriceCard)
+	c.repeatsFailure.Append(e.RepeatsFailure)
 	c.verdicts.append(e)
 }
 

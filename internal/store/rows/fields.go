@@ -18,6 +18,13 @@ type record struct {
 	allInput, allOutput     uint64
 }
 
+func (r *record) audit() *ledger.Audit {
+	if r.Audit == nil {
+		r.Audit = &ledger.Audit{}
+	}
+	return r.Audit
+}
+
 // finish works out the fields that depend on several attributes.
 func (r *record) finish() {
 	r.InputApart, r.OutputApart = max(r.allInput, r.TokensInput)-r.TokensInput, max(r.allOutput, r.TokensOutput)-r.TokensOutput
@@ -66,13 +73,25 @@ var fieldSetters = map[string]func(*record, pcommon.Value){
 	attr.TokensAllInput:     func(r *record, v pcommon.Value) { r.allInput = tokens(v) },
 	attr.TokensAllOutput:    func(r *record, v pcommon.Value) { r.allOutput = tokens(v) },
 
-	attr.Call:          func(r *record, v pcommon.Value) { r.call = v.Str() },
-	attr.Doubt:         func(r *record, v pcommon.Value) { r.Doubt = ledger.DoubtCause(v.Str()) },
-	attr.ResponseModel: func(r *record, v pcommon.Value) { r.ResponseModel = v.Str() },
-	attr.ResponseKey:   func(r *record, v pcommon.Value) { r.PairKey = uint64(v.Int()) },
-	attr.Wrapper:       func(r *record, v pcommon.Value) { r.Wrapper = v.Bool() },
-	attr.FromLog:       func(r *record, v pcommon.Value) { r.FromLog = v.Bool() },
-	attr.CallKey:       func(r *record, v pcommon.Value) { r.CallKey = uint64(v.Int()) },
+	attr.Call:           func(r *record, v pcommon.Value) { r.call = v.Str() },
+	attr.Doubt:          func(r *record, v pcommon.Value) { r.Doubt = ledger.DoubtCause(v.Str()) },
+	attr.ResponseModel:  func(r *record, v pcommon.Value) { r.ResponseModel = v.Str() },
+	attr.ResponseKey:    func(r *record, v pcommon.Value) { r.PairKey = uint64(v.Int()) },
+	attr.PriceDetails:   func(r *record, v pcommon.Value) { r.PriceDetails = uint8(v.Int()) },
+	attr.PriceCard:      func(r *record, v pcommon.Value) { r.PriceCard = v.Str() },
+	attr.RepeatsFailure: func(r *record, v pcommon.Value) { r.RepeatsFailure = v.Bool() },
+
+	attr.AuditKind:           func(r *record, v pcommon.Value) { r.audit().Kind = ledger.AuditKind(v.Str()) },
+	attr.AuditDecision:       func(r *record, v pcommon.Value) { r.audit().Decision = v.Str() },
+	attr.AuditDecidedBy:      func(r *record, v pcommon.Value) { r.audit().DecidedBy = v.Str() },
+	attr.AuditTool:           func(r *record, v pcommon.Value) { r.audit().Tool = v.Str() },
+	attr.AuditApprovalPolicy: func(r *record, v pcommon.Value) { r.audit().ApprovalPolicy = v.Str() },
+	attr.AuditSandbox:        func(r *record, v pcommon.Value) { r.audit().Sandbox = v.Str() },
+	attr.AuditMCPServers:     func(r *record, v pcommon.Value) { r.audit().MCPServers = v.Str() },
+
+	attr.Wrapper: func(r *record, v pcommon.Value) { r.Wrapper = v.Bool() },
+	attr.FromLog: func(r *record, v pcommon.Value) { r.FromLog = v.Bool() },
+	attr.CallKey: func(r *record, v pcommon.Value) { r.CallKey = uint64(v.Int()) },
 }
 
 // A processor after the governance one may have rewritten a figure, so the limits are checked again.

@@ -18,6 +18,7 @@ type StoredEvent struct {
 	Hashes Hashes
 
 	traceID, spanID, parentSpanID, audit string
+	modelInherited                       bool
 	receivedAt                           time.Time
 }
 
@@ -28,7 +29,7 @@ const (
 		event_type, actor, action, target, provider, service, customer, thread, trace_group, sender, response_model,
 		tokens_input, tokens_output, tokens_cache_read, tokens_cache_write, tokens_reasoning, input_apart, output_apart,
 		has_cost, cost_nanos, has_estimate, estimate_nanos, price_details,
-		call_kind, doubt, wrapper, from_log, call_key, pair_key, erased, audit,
+		call_kind, doubt, wrapper, from_log, call_key, pair_key, erased, audit, price_card, repeats_failure, model_inherited,
 		rules, is_repeat, tokens_left_out, cost_left_out, covered, error_left_out, counts_as, open_doubt,
 		attributed_actor, inherited_thread, inherited_customer, inherited_trace_group,
 		booking, booked_input, booked_output, booked_cache_read, booked_cache_write, booked_reasoning,
@@ -46,6 +47,7 @@ func (e *StoredEvent) EventTargets() []any {
 		&e.TokensInput, &e.TokensOutput, &e.TokensCacheRead, &e.TokensCacheWrite, &e.TokensReasoning, &e.InputApart, &e.OutputApart,
 		&e.HasCost, &e.CostNanos, &e.HasEstimate, &e.EstimateNanos, &e.PriceDetails,
 		(*uint8)(&e.Call), (*string)(&e.Doubt), &e.Wrapper, &e.FromLog, &e.CallKey, &e.PairKey, &e.Erased, &e.audit,
+		&e.PriceCard, &e.RepeatsFailure, &e.modelInherited,
 		&e.Rules, &e.Repeat, &e.TokensLeftOut, &e.CostLeftOut, &e.Covered, &e.ErrorLeftOut, (*uint8)(&e.CountsAs), (*string)(&e.OpenDoubt),
 		&e.AttributedActor, &e.AttributedThread, &e.AttributedCustomer, &e.AttributedTraceGroup,
 		(*uint8)(&e.Booking), &b.Input, &b.Output, &b.CacheRead, &b.CacheWrite, &b.Reasoning,
@@ -64,6 +66,9 @@ func (e *StoredEvent) Finish() error {
 	e.AttributedThread = cmp.Or(e.AttributedThread, e.Thread)
 	e.AttributedCustomer = cmp.Or(e.AttributedCustomer, ledger.Person(e.Customer))
 	e.AttributedTraceGroup = cmp.Or(e.AttributedTraceGroup, e.TraceGroup)
+	if e.InheritedModel = ""; e.modelInherited {
+		e.InheritedModel = e.Target
+	}
 	if e.Audit = nil; e.audit == "" {
 		return nil
 	}

@@ -18,14 +18,14 @@ type verdicts struct {
 	thread, customer, traceGroup                              columns.Text
 	input, output, cacheRead, cacheWrite, reasoning           proto.ColUInt64
 	cost, estimate                                            proto.ColUInt64
-	unpriced                                                  proto.ColBool
+	unpriced, modelInherited                                  proto.ColBool
 }
 
 func (c *verdicts) columns() proto.Input {
 	return proto.Input{
 		named("rules", &c.rules), named("is_repeat", &c.repeat), named("tokens_left_out", &c.tokensLeftOut),
 		named("cost_left_out", &c.costLeftOut), named("covered", &c.covered), named("error_left_out", &c.errorLeftOut),
-		named("counts_as", &c.countsAs), named("open_doubt", &c.doubt),
+		named("counts_as", &c.countsAs), named("open_doubt", &c.doubt), named("model_inherited", &c.modelInherited),
 		named("attributed_actor", &c.actor), named("inherited_thread", &c.thread),
 		named("inherited_customer", &c.customer), named("inherited_trace_group", &c.traceGroup),
 		named("booking", &c.booking), named("booked_input", &c.input), named("booked_output", &c.output),
@@ -43,6 +43,7 @@ func (c *verdicts) append(e *ledger.Event) {
 	c.errorLeftOut.Append(e.ErrorLeftOut)
 	c.countsAs.Append(uint8(e.CountsAs))
 	c.doubt.Append(string(e.OpenDoubt))
+	c.modelInherited.Append(e.InheritedModel != "")
 	c.actor.Append(e.AttributedActor)
 	c.thread.Append(unlessOwn(e.AttributedThread, e.Thread))
 	c.customer.Append(unlessOwn(e.AttributedCustomer, e.Customer))

@@ -86,6 +86,7 @@ func (p *pass) findSeeds(ctx context.Context) error {
 				continue
 			}
 			switch all := related.Sum(p.index.Beside(strand)); {
+			case !all.MayPair():
 			case h.Roles&rows.OfCall != 0 && all.Events > ledger.MaxCopies:
 				p.aside[strand] = &backlog.Entry{Closed: true}
 			case h.Roles&rows.OfCall == 0 && p.index.Own(strand).Events > LargeTrace:

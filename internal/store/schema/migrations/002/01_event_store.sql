@@ -17,6 +17,9 @@
     ADD COLUMN IF NOT EXISTS doubt LowCardinality(String)
         DEFAULT if(tokens_cache_read + tokens_cache_write > 0 AND input_apart = 0 AND call_key = 0, 'old_cache_count', ''),
     ADD COLUMN IF NOT EXISTS price_details UInt8,
+    -- JSON: the rates of a model that the span names without being a call.
+    ADD COLUMN IF NOT EXISTS price_card LowCardinality(String),
+    ADD COLUMN IF NOT EXISTS repeats_failure Bool,
     -- Finds the copies of a model call in other traces.
     ADD COLUMN IF NOT EXISTS pair_key UInt64 DEFAULT call_key * (event_type != 'tool.invocation'),
     ADD COLUMN IF NOT EXISTS erased Bool DEFAULT attributed_actor = '(erased)',
@@ -25,6 +28,8 @@
 
     -- More of the verdict.
     ADD COLUMN IF NOT EXISTS error_left_out Bool,
+    -- The target and the estimate come from a span above.
+    ADD COLUMN IF NOT EXISTS model_inherited Bool,
     ADD COLUMN IF NOT EXISTS counts_as UInt8
         DEFAULT multiIf(call_kind = 2, 2, tokens_left_out, 0, tokens_input + tokens_output > 0, 1, call_kind) CODEC(ZSTD(1)),
     ADD COLUMN IF NOT EXISTS open_doubt LowCardinality(String) DEFAULT if(tokens_left_out, '', doubt),
