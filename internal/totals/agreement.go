@@ -89,6 +89,18 @@ func (c counts) agrees(other counts) bool {
 	return equal(c.input, other.input) && equal(c.output, other.output)
 }
 
+// nearlyEqual allows for an instrumentor that adds the count at the start of a stream to the one at its end.
+func nearlyEqual(a, b uint64) bool { return within(a, b, 8) }
+
+// nearlyAgree is for two libraries' copies of one response.
+func nearlyAgree(x, y *ledger.Event) bool {
+	a, b := countsOf(x.Usage), countsOf(y.Usage)
+	if x.Sender != y.Sender && nearlyEqual(x.AllOutput(), y.AllOutput()) {
+		a.output = b.output
+	}
+	return a.agrees(b)
+}
+
 // modelsAgree is true where either call names none.
 func modelsAgree(x, y *ledger.Event) bool {
 	if x.Target == y.Target || x.Target == "" && x.CountsAs == ledger.ModelCall || y.Target == "" && y.CountsAs == ledger.ModelCall {

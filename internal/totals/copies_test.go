@@ -76,6 +76,7 @@ func TestCopies(t *testing.T) {
 		"a copy that has only the cost": {paid, []ledger.Event{chat(1, 0, id), bare(2, 0, id, far, gateway, cost(50))}},
 		"a copy that has no usage":      {once, []ledger.Event{bare(1, 0, id), chat(2, 0, id, far, gateway)}},
 		"two instrumentors, one id":     {once, []ledger.Event{chat(1, 9), chat(2, 9, id, by("sdk"), named("openai/GPT-4o-2024-08-06"))}},
+		"a stream counted one too long": {once, []ledger.Event{chat(1, 0, id, by("sdk")), chat(2, 0, id, func(e *ledger.Event) { e.TokensOutput++ })}},
 		"a sum above copies":            {sums{calls: 2, tokens: 130, estimate: 130}, []ledger.Event{chat(9, 0, tokens(130)), chat(1, 9, id), chat(2, 9, id), chat(3, 9, tokens(30))}},
 		"a wrapper paid the same":       {paid, []ledger.Event{span(9, 0, wrapper, cost(50)), chat(1, 9, id), chat(2, 0, id, far, gateway, cost(50))}},
 		"a wrapper paid something else": {sums{calls: 1, tokens: 100, cost: 51, doubt: ledger.CostTwice}, []ledger.Event{

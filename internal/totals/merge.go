@@ -154,15 +154,19 @@ func compareCosts(a, b *node) int {
 // compareFullness prefers a copy that can be priced, where nothing has paid for the call.
 func compareFullness(a, b *node, paid bool) int {
 	x, y := a.event, b.event
+	size := cmp.Compare(y.AllInput()+y.AllOutput(), x.AllInput()+x.AllOutput())
+	if x.AllInput() == y.AllInput() && nearlyEqual(x.AllOutput(), y.AllOutput()) {
+		size = 0
+	}
 	return cmp.Or(
 		prefer(paid || x.HasEstimate, paid || y.HasEstimate),
-		cmp.Compare(y.AllInput()+y.AllOutput(), x.AllInput()+x.AllOutput()),
+		size,
 		cmp.Compare(details(y), details(x)),
 		prefer(x.FromLog, y.FromLog),
 		prefer(x.CountsAs != ledger.NoCall, y.CountsAs != ledger.NoCall),
-		cmp.Compare(y.CostNanos, x.CostNanos),
 		// The shorter span is nearer to the provider.
 		cmp.Compare(x.DurationNs, y.DurationNs),
+		cmp.Compare(y.CostNanos, x.CostNanos),
 		compareSpans(x, y))
 }
 

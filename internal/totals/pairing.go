@@ -147,7 +147,7 @@ func logAndSpan(a, b *node) bool {
 // sameResponse takes two calls with one response id.
 func sameResponse(a, b *node) bool {
 	x, y := a.event, b.event
-	return (!x.HasTokens() || !y.HasTokens() || countsOf(x.Usage).agrees(countsOf(y.Usage))) && anyPair(a, b, modelsAgree) && !anyPair(a, b, madeTwoCalls)
+	return (!x.HasTokens() || !y.HasTokens() || nearlyAgree(x, y)) && anyPair(a, b, modelsAgree) && !anyPair(a, b, madeTwoCalls)
 }
 
 func seenTwice(a, b *node) bool {
