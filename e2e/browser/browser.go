@@ -25,7 +25,7 @@ type Browser struct {
 }
 
 // Start runs the Chromium on PATH, cut off from everything but loopback.
-func Start(t *testing.T) Browser {
+func Start(t testing.TB) Browser {
 	t.Helper()
 	program := find(t)
 	profile, err := os.MkdirTemp("", "spanledger-chromium") //nolint:usetesting // Helper processes outlive the browser, and TempDir fails a test if they write.
@@ -49,7 +49,7 @@ func Start(t *testing.T) Browser {
 	return Browser{connected}
 }
 
-func find(t *testing.T) string {
+func find(t testing.TB) string {
 	t.Helper()
 	for _, name := range programs {
 		if path, err := exec.LookPath(name); err == nil {

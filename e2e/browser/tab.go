@@ -20,7 +20,7 @@ import (
 // Tab is a page with cookies of its own. It fails its test if a script throws,
 // the content security policy is broken, or anything is loaded from another origin.
 type Tab struct {
-	t      *testing.T
+	t      testing.TB
 	page   *rod.Page
 	origin string
 
@@ -29,7 +29,7 @@ type Tab struct {
 }
 
 // NewTab opens a tab for the site at origin.
-func (b Browser) NewTab(t *testing.T, origin string) *Tab {
+func (b Browser) NewTab(t testing.TB, origin string) *Tab {
 	t.Helper()
 	private, err := b.rod.Incognito()
 	require.NoError(t, err)

@@ -41,7 +41,7 @@ func TestWebConsole(t *testing.T) {
 }
 
 // signIn asks for a page, and gets there by way of the sign-in form.
-func (w website) signIn(t *testing.T, token, page string) *browser.Tab {
+func (w website) signIn(t testing.TB, token, page string) *browser.Tab {
 	t.Helper()
 	tab := w.browser.NewTab(t, w.Console)
 	tab.Open(page)

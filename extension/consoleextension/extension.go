@@ -40,6 +40,7 @@ type console struct {
 	telemetry component.TelemetrySettings
 	stdout    io.Writer
 
+	service *service.Service
 	server  *http.Server
 	serving sync.WaitGroup
 	// The banner shows these.
@@ -56,6 +57,7 @@ func (c *console) Start(ctx context.Context, host component.Host) error {
 	if err != nil {
 		return err
 	}
+	c.service = svc
 	mux := http.NewServeMux()
 	mux.Handle("/api/", apiserver.New(svc))
 	mux.Handle("/", web.New(svc))
@@ -114,6 +116,9 @@ func (c *console) newService(host component.Host) (*service.Service, error) {
 }
 
 func (c *console) Shutdown(ctx context.Context) error {
+	if c.service != nil {
+		defer c.service.Close()
+	}
 	if c.server == nil {
 		return nil
 	}

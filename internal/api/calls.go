@@ -123,11 +123,6 @@ func (c *Client) Events(ctx context.Context, id, cursor string, limit int) (Even
 	return get[EventPage](ctx, c, c.inOrg("sources", id, "events"), parameters("cursor", cursor, "limit", strconv.Itoa(limit)))
 }
 
-// Trace returns a trace's spans.
-func (c *Client) Trace(ctx context.Context, id string) (Trace, error) {
-	return get[Trace](ctx, c, c.inOrg("traces", id), nil)
-}
-
 // Spans returns one page of a search.
 func (c *Client) Spans(ctx context.Context, query SpanQuery) (SpanPage, error) {
 	return get[SpanPage](ctx, c, c.inOrg("spans"), query.values())
@@ -152,22 +147,34 @@ func (c *Client) Erase(ctx context.Context, user string) (Erasure, error) {
 	return post[Erasure](ctx, c, c.inOrg("erasures"), NewErasure{User: user})
 }
 
+// ExportPage is what is known of a page of the OCSF trail besides its lines.
+type ExportPage struct {
+	// Cursor asks for the page after, and More is set if that may be ready now.
+	Cursor string
+	More   bool
+	// Provisional is set where stored events are held back, as they were received after SettledThrough.
+	Provisional    bool
+	SettledThrough string
+}
+
 // Export replaces the contents of lines with one whole page of the OCSF trail.
-// It returns the cursor to go on from, and whether more may be ready now.
-func (c *Client) Export(ctx context.Context, source, cursor string, limit int, lines *bytes.Buffer) (next string, more bool, err error) {
+func (c *Client) Export(ctx context.Context, source, cursor string, limit int, lines *bytes.Buffer) (ExportPage, error) {
 	lines.Reset()
 	query := parameters("source", source, "cursor", cursor, "limit", strconv.Itoa(limit))
 	header, err := c.exchange(ctx, http.MethodGet, withQuery(c.inOrg("ocsf"), query), nil, lines)
 	if err != nil {
-		return "", false, err
+		return ExportPage{}, err
 	}
 	want, err := strconv.Atoi(header.Get(LinesHeader))
 	if err != nil || header.Get(CursorHeader) == "" {
-		return "", false, fmt.Errorf("the reply lacks the %s and %s headers; does a proxy remove them?", CursorHeader, LinesHeader)
+		return ExportPage{}, fmt.Errorf("the reply lacks the %s and %s headers; does a proxy remove them?", CursorHeader, LinesHeader)
 	}
 	// A proxy can end a broken stream as if it were whole.
 	if got := bytes.Count(lines.Bytes(), []byte("\n")); got != want {
-		return "", false, &Error{Message: fmt.Sprintf("the console's reply was cut short: %d of %d lines arrived", got, want)}
+		return ExportPage{}, &Error{Message: fmt.Sprintf("the console's reply was cut short: %d of %d lines arrived", got, want)}
 	}
-	return header.Get(CursorHeader), header.Get(MoreHeader) == "true", nil
+	return ExportPage{
+		Cursor: header.Get(CursorHeader), More: header.Get(MoreHeader) == "true",
+		Provisional: header.Get(ProvisionalHeader) == "true", SettledThrough: header.Get(SettledThroughHeader),
+	}, nil
 }

@@ -96,6 +96,19 @@ func (c *Client) exchange(ctx context.Context, method, path string, body any, re
 		ctx, cancel = context.WithTimeout(ctx, readTimeout)
 		defer cancel()
 	}
+	response, err := c.send(ctx, method, path, body)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	if _, err := reply.ReadFrom(response.Body); err != nil {
+		return nil, &Error{Message: fmt.Sprintf("the console's reply was cut short: %v", err)}
+	}
+	return response.Header, nil
+}
+
+// send returns a successful reply, whose body the caller must close.
+func (c *Client) send(ctx context.Context, method, path string, body any) (*http.Response, error) {
 	request, err := c.request(ctx, method, path, body)
 	if err != nil {
 		return nil, err
@@ -104,14 +117,11 @@ func (c *Client) exchange(ctx context.Context, method, path string, body any, re
 	if err != nil {
 		return nil, &Error{Message: fmt.Sprintf("cannot reach the console at %s: %v", request.URL.Host, errors.Unwrap(err))}
 	}
-	defer response.Body.Close()
 	if response.StatusCode/100 != 2 {
+		defer response.Body.Close()
 		return nil, refusal(response)
 	}
-	if _, err := reply.ReadFrom(response.Body); err != nil {
-		return nil, &Error{Message: fmt.Sprintf("the console's reply was cut short: %v", err)}
-	}
-	return response.Header, nil
+	return response, nil
 }
 
 func (c *Client) request(ctx context.Context, method, path string, body any) (*http.Request, error) {

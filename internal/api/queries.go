@@ -35,6 +35,8 @@ type SpanQuery struct {
 	Filter
 	User, Model, Customer, Thread, TraceGroup string
 	OnlyFailed                                bool
+	// Doubt is the cause of a doubt, and Sender the library that made the span.
+	Doubt, Sender string
 	// Metadata holds KEY=VALUE, or KEY for any value. All must match.
 	Metadata []string
 	// Page is the Next of the page before.
@@ -64,6 +66,7 @@ func (f Filter) values() url.Values {
 func (q SpanQuery) values() url.Values {
 	values := q.Filter.values()
 	set(values, "user", q.User, "model", q.Model, "customer", q.Customer, "thread", q.Thread, "traceGroup", q.TraceGroup, "page", q.Page)
+	set(values, "doubt", q.Doubt, "sender", q.Sender)
 	if q.OnlyFailed {
 		values.Set("failed", "true")
 	}

@@ -12,6 +12,7 @@ type (
 const (
 	Unattributed = "(unattributed)"
 	NoModel      = "(no model)"
+	NoSender     = "(no sender)"
 	// AllSources is the project of spans that came by a source.
 	AllSources = "(sources)"
 	// Applications is the source of spans that came by a key.
@@ -37,6 +38,9 @@ type Spend struct {
 	Rows  []Row  `json:"rows"`
 	// UnpricedModels have usage that the amounts leave out.
 	UnpricedModels []UnpricedModel `json:"unpricedModels"`
+	// Doubts has the largest first.
+	Doubts []Doubt `json:"doubts"`
+	Standing
 }
 
 // UnpricedModel counts a model's events that have tokens, no reported cost and no price.
@@ -60,6 +64,9 @@ type Overview struct {
 	BySource       []Row           `json:"bySource"`
 	Series         []Point         `json:"series"`
 	UnpricedModels []UnpricedModel `json:"unpricedModels"`
+	// Doubts is of the current period, and Standing of both.
+	Doubts []Doubt `json:"doubts"`
+	Standing
 }
 
 // Point is the reported and estimated spend of one key in the bucket that begins at Start.
@@ -71,7 +78,7 @@ type Point struct {
 	SpendUSD USD  `json:"spendUsd"`
 }
 
-// Health is a source with its recent totals. The flat fields repeat those of Windows.
+// Health is a source with the totals of all that it sent lately, wherever its calls are booked. The flat fields repeat those of Windows.
 type Health struct {
 	Source
 	Events24h           uint64  `json:"events24h"`
@@ -84,6 +91,7 @@ type Health struct {
 	EstimatedCostUSD7d  USD     `json:"estimatedCostUsd7d"`
 	EstimatedCostUSD30d USD     `json:"estimatedCostUsd30d"`
 	Windows             Windows `json:"windows"`
+	Standing
 }
 
 // Windows is the totals of the last 24 hours, 7 days and 30 days.
@@ -93,11 +101,14 @@ type Windows struct {
 	Month Totals `json:"30d"`
 }
 
-// Headers of the OCSF export. With no limit, the cursor comes as a trailer.
+// Headers of the OCSF export. With no limit, the cursor and the standing come as trailers.
 const (
 	CursorHeader = "Spanledger-Cursor"
 	// LinesHeader counts a page's lines, so that a reader can tell one that was cut short.
 	LinesHeader = "Spanledger-Lines"
 	// MoreHeader is "true" if another page may be ready now.
 	MoreHeader = "Spanledger-More"
+	// ProvisionalHeader is "true" if the reply ends short of events that are stored, as they are not yet settled.
+	ProvisionalHeader    = "Spanledger-Provisional"
+	SettledThroughHeader = "Spanledger-Settled-Through"
 )

@@ -7,7 +7,7 @@ type Event struct {
 	SpanID    string `json:"spanId"`
 	EventTime Time   `json:"eventTime"`
 	EventType string `json:"eventType"`
-	// Actor is the span's own. Totals use AttributedActor, which falls back to the nearest ancestor's.
+	// Actor is the span's own. Totals use AttributedActor, which falls back to one from its trace.
 	Actor           string `json:"actor"`
 	AttributedActor string `json:"attributedActor"`
 	Action          string `json:"action"`
@@ -15,6 +15,11 @@ type Event struct {
 	Provider        string `json:"provider"`
 	Service         string `json:"service"`
 	Failed          bool   `json:"failed"`
+	// These two fall back as AttributedActor does.
+	AttributedCustomer   string `json:"attributedCustomer"`
+	AttributedTraceGroup string `json:"attributedTraceGroup"`
+	// Sender is the library that made the span, or the service where it names none.
+	Sender string `json:"sender"`
 
 	// CostUSD and the tokens are as reported. EstimatedCostUSD is the estimate that enters totals.
 	CostUSD          USD    `json:"costUsd"`
@@ -24,11 +29,22 @@ type Event struct {
 	TokensCacheRead  uint64 `json:"tokensCacheRead"`
 	TokensCacheWrite uint64 `json:"tokensCacheWrite"`
 	TokensReasoning  uint64 `json:"tokensReasoning"`
+	// TokensInputAll has the cached tokens and TokensOutputAll the reasoning ones, however the sender counts.
+	TokensInputAll  uint64 `json:"tokensInputAll"`
+	TokensOutputAll uint64 `json:"tokensOutputAll"`
 	// TokensLeftOut and CostLeftOut mark a figure that totals take from other spans.
 	TokensLeftOut bool `json:"tokensLeftOut"`
 	CostLeftOut   bool `json:"costLeftOut"`
 	// Unpriced marks counted tokens that have neither a reported cost nor a price.
 	Unpriced bool `json:"unpriced"`
+	// Counted is all that the event adds to the organization's totals.
+	Counted Totals `json:"counted"`
+	// CountsAs is the call that it adds to them: ModelCall, ToolCall or none.
+	CountsAs string `json:"countsAs"`
+	// Doubt is why its figures may not be what was billed, or empty.
+	Doubt string `json:"doubt"`
+	// CopyOf is the span that counts in this one's place. Only the spans of a trace have it.
+	CopyOf *SpanRef `json:"copyOf,omitempty"`
 
 	// Project is a slug on application routes, and SourceID is set on source routes.
 	Project    string `json:"project"`
@@ -36,11 +52,27 @@ type Event struct {
 	ReceivedAt Time   `json:"receivedAt"`
 }
 
+// Values of Event.CountsAs.
+const (
+	ModelCall = "model_call"
+	ToolCall  = "tool_call"
+)
+
+// SpanRef places a span, which may be in another trace, project or source.
+type SpanRef struct {
+	EventID  string `json:"eventId"`
+	TraceID  string `json:"traceId"`
+	SpanID   string `json:"spanId"`
+	Project  string `json:"project"`
+	SourceID string `json:"sourceId"`
+}
+
 // EventPage is events in order of receipt.
 type EventPage struct {
 	Events []Event `json:"events"`
 	// Cursor asks for the events that follow.
 	Cursor string `json:"cursor"`
+	Standing
 }
 
 // Attributes hold typed values: nil, bool, string, json.Number, []any or
@@ -134,14 +166,10 @@ type Message struct {
 	Content string `json:"content"`
 }
 
-// Trace is a trace's spans by start time.
-type Trace struct {
-	Spans []Span `json:"spans"`
-}
-
 // SpanPage is one page of a search, newest first.
 type SpanPage struct {
 	Spans []Span `json:"spans"`
 	// Next asks for the page after, and is empty on the last.
 	Next string `json:"next"`
+	Standing
 }

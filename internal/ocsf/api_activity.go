@@ -86,6 +86,17 @@ type Usage struct {
 	TokensCacheRead  uint64      `json:"tokens_cache_read,omitempty"`
 	TokensCacheWrite uint64      `json:"tokens_cache_write,omitempty"`
 	TokensReasoning  uint64      `json:"tokens_reasoning,omitempty"`
+	// These two have the cached and the reasoning tokens. Each is set where it is more than the count as reported.
+	TokensInputAll  uint64 `json:"tokens_input_all,omitempty"`
+	TokensOutputAll uint64 `json:"tokens_output_all,omitempty"`
+	// These three are what the event adds to totals. It may have them from a copy of its call.
+	CountedCostUSD      json.Number `json:"counted_cost_usd"`
+	CountedTokensInput  uint64      `json:"counted_tokens_input"`
+	CountedTokensOutput uint64      `json:"counted_tokens_output"`
+	Sender              string      `json:"sender,omitempty"`
+	Doubt               string      `json:"doubt,omitempty"`
+	// AttributedCustomer is as AttributedActor.
+	AttributedCustomer string `json:"attributed_customer,omitempty"`
 	// AttributedActor is set on a span with no actor of its own, to the one that totals give it.
 	AttributedActor string `json:"attributed_actor,omitempty"`
 	Customer        string `json:"customer,omitempty"`
@@ -164,11 +175,12 @@ func (a *APIActivity) addAIOperation(event *ledger.Event) {
 }
 
 func usageOf(event *ledger.Event, names Names) Usage {
+	counted := event.Counted()
 	usage := Usage{
 		CostUSD:          dollars(event.CostNanos),
-		EstimatedCostUSD: dollars(event.CountedEstimateNanos()),
-		CostCounted:      !event.CostLeftOut,
-		TokensCounted:    !event.TokensLeftOut,
+		EstimatedCostUSD: dollars(counted.EstimateNanos),
+		CostCounted:      !event.OmitsCost(),
+		TokensCounted:    !event.OmitsTokens(),
 		TokensInput:      event.TokensInput,
 		TokensOutput:     event.TokensOutput,
 		TokensCacheRead:  event.TokensCacheRead,
@@ -178,6 +190,21 @@ func usageOf(event *ledger.Event, names Names) Usage {
 		Organization:     names.Organization,
 		SourceID:         event.SourceID,
 		SourceType:       names.SourceType,
+
+		CountedCostUSD:      dollars(counted.CostNanos),
+		CountedTokensInput:  counted.Input,
+		CountedTokensOutput: counted.Output,
+		Sender:              event.Sender,
+		Doubt:               string(event.OpenDoubt),
+	}
+	if event.InputApart > 0 {
+		usage.TokensInputAll = event.AllInput()
+	}
+	if event.OutputApart > 0 {
+		usage.TokensOutputAll = event.AllOutput()
+	}
+	if event.Customer == "" {
+		usage.AttributedCustomer = event.AttributedCustomer
 	}
 	if event.SourceID == "" {
 		usage.Project = names.Project

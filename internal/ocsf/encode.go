@@ -63,6 +63,10 @@ func (w writer) usage(u *Usage) writer {
 		uint(`,"tokens_input":`, u.TokensInput).uint(`,"tokens_output":`, u.TokensOutput).
 		uintIfAny(`,"tokens_cache_read":`, u.TokensCacheRead).uintIfAny(`,"tokens_cache_write":`, u.TokensCacheWrite).
 		uintIfAny(`,"tokens_reasoning":`, u.TokensReasoning).
+		uintIfAny(`,"tokens_input_all":`, u.TokensInputAll).uintIfAny(`,"tokens_output_all":`, u.TokensOutputAll).
+		raw(`,"counted_cost_usd":`).raw(string(u.CountedCostUSD)).
+		uint(`,"counted_tokens_input":`, u.CountedTokensInput).uint(`,"counted_tokens_output":`, u.CountedTokensOutput).
+		textIfAny(`,"sender":`, u.Sender).textIfAny(`,"doubt":`, u.Doubt).textIfAny(`,"attributed_customer":`, u.AttributedCustomer).
 		textIfAny(`,"attributed_actor":`, u.AttributedActor).textIfAny(`,"customer":`, u.Customer).
 		textIfAny(`,"organization":`, u.Organization).textIfAny(`,"project":`, u.Project).
 		textIfAny(`,"source_id":`, u.SourceID).textIfAny(`,"source_type":`, u.SourceType).raw("}")

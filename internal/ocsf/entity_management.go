@@ -2,6 +2,7 @@ package ocsf
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/spanledger/spanledger/internal/ledger"
 )
@@ -14,6 +15,7 @@ var adminActivities = map[string]activity{
 	"rename":  {3, "Update"},
 	"update":  {3, "Update"},
 	"rotate":  {3, "Update"},
+	"repair":  {3, "Update"},
 	"erase":   {4, "Delete"},
 	"enable":  {8, "Enable"},
 	"disable": {9, "Disable"},
@@ -21,11 +23,15 @@ var adminActivities = map[string]activity{
 	"archive": {11, "Deactivate"},
 }
 
+// incomplete ends the name of an action that failed half-way.
+const incomplete = "_incomplete"
+
 // EntityManagement is an event of class 3004, made from one admin action.
 type EntityManagement struct {
 	Base
-	Entity   Entity  `json:"entity"`
-	Unmapped Tenancy `json:"unmapped,omitzero"`
+	StatusDetail string  `json:"status_detail,omitempty"`
+	Entity       Entity  `json:"entity"`
+	Unmapped     Tenancy `json:"unmapped,omitzero"`
 }
 
 // Entity is what was changed. One of the schema's own types also has the object of that type.
@@ -45,7 +51,8 @@ type Tenancy struct {
 
 // FromChange maps an admin action. Nothing of the change's body is in the result.
 func FromChange(change ledger.Change, names Names, subjectName string) EntityManagement {
-	action, known := adminActivities[change.Action]
+	verb, failed := strings.CutSuffix(change.Action, incomplete)
+	action, known := adminActivities[verb]
 	if !known {
 		action = activity{idOther, cmp.Or(change.Action, unknown)}
 	}
@@ -53,6 +60,9 @@ func FromChange(change ledger.Change, names Names, subjectName string) EntityMan
 		Base:     entityManagement.base(action),
 		Entity:   entityOf(change, subjectName),
 		Unmapped: Tenancy{Organization: names.Organization},
+	}
+	if failed {
+		result.StatusID, result.StatusDetail = statusFailure, "It failed after it had begun, so it may be done in part."
 	}
 	result.Time = change.Position.Time().UnixMilli()
 	result.Message = change.Action + " " + change.Kind + " " + cmp.Or(subjectName, result.Entity.UID)

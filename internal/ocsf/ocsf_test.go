@@ -71,6 +71,19 @@ func TestFiguresThatAreLeftOut(t *testing.T) {
 	})
 }
 
+func TestACallThatASourceReportsToo(t *testing.T) {
+	application, gateway := modelCall(), modelCall()
+	application.InputApart, application.Booking, application.Booked = 500, ledger.BookedHere, ledger.Figures{Input: 1500, Output: 200, CostNanos: 7_000_000}
+	assertPaths(t, encode(t, ocsf.FromEvent(&application, names)), map[string]string{
+		"unmapped.cost_usd": "0", "unmapped.estimated_cost_usd": "0", "unmapped.counted_cost_usd": "0.007",
+		"unmapped.tokens_input": "1000", "unmapped.tokens_input_all": "1500", "unmapped.counted_tokens_input": "1500",
+	})
+	gateway.HasCost, gateway.CostNanos, gateway.Booking = true, 7_000_000, ledger.BookedElsewhere
+	assertPaths(t, encode(t, ocsf.FromEvent(&gateway, names)), map[string]string{
+		"unmapped.cost_usd": "0.007", "unmapped.cost_counted": "false", "unmapped.tokens_counted": "false", "unmapped.counted_cost_usd": "0",
+	})
+}
+
 func pick[T any](random *rand.Rand, options ...T) T {
 	return options[random.IntN(len(options))]
 }
@@ -92,6 +105,8 @@ func TestEveryEventIsValid(t *testing.T) {
 		event.ParentSpanID, event.Failed = pick(random, pcommon.SpanID{}, pcommon.SpanID{1}), pick(random, true, false)
 		event.TokensCacheRead, event.TokensCacheWrite, event.TokensReasoning, event.AttributedActor = count(), count(), count(), text()
 		event.TokensLeftOut, event.CostLeftOut = pick(random, true, false), pick(random, true, false)
+		event.InputApart, event.OutputApart, event.Sender, event.AttributedCustomer = count(), count(), text(), text()
+		event.Booking, event.OpenDoubt = pick(random, ledger.NotShared, ledger.BookedHere, ledger.BookedElsewhere), pick(random, "", ledger.NoUsage)
 
 		activity := ocsf.FromEvent(&event, ocsf.Names{
 			Organization: text(), Project: text(), Source: text(), SourceType: text(), ProductVersion: text(),
@@ -109,8 +124,8 @@ func TestEveryEventIsValid(t *testing.T) {
 
 func TestAdminActions(t *testing.T) {
 	validator := ocsftest.NewValidator(t)
-	for _, kind := range []string{"organization", "project", "key", "token", "source", "user"} {
-		for _, action := range []string{"create", "rename", "update", "rotate", "revoke", "disable", "enable", "archive", "erase", "merge"} {
+	for _, kind := range []string{"organization", "project", "key", "token", "source", "user", "ledger"} {
+		for _, action := range []string{"create", "rename", "update", "rotate", "revoke", "disable", "enable", "archive", "erase", "erase_incomplete", "repair", "repair_incomplete", "merge"} {
 			change := ledger.Change{Position: position, Kind: kind, SubjectID: "id1", Action: action, Body: `{"hash":"SECRET"}`}
 			line := encode(t, ocsf.FromChange(change, ocsf.Names{}, ""))
 			validator.Check(t, line)

@@ -16,6 +16,7 @@ const (
 	kindToken        = "token"
 	kindSource       = "source"
 	kindUser         = "user"
+	kindLedger       = "ledger"
 )
 
 // Values of ledger.Change.Action.
@@ -30,6 +31,10 @@ const (
 	actionArchive  = "archive"
 	actionErase    = "erase"
 	actionActivate = "activate"
+	actionRepair   = "repair"
+
+	actionEraseIncomplete  = "erase_incomplete"
+	actionRepairIncomplete = "repair_incomplete"
 )
 
 // The actors that are not people.

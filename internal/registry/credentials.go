@@ -61,13 +61,6 @@ func (r *Registry) RevokeToken(ctx context.Context, by Author, id string) (Token
 	return snapshot.Token(by.OrganizationID, id)
 }
 
-// RecordErasure leaves an audit record and returns its id. The id is random, as a hash of a name can be guessed.
-func (r *Registry) RecordErasure(ctx context.Context, by Author, spans uint64) (string, error) {
-	id := randomID("erasure")
-	_, err := r.submit(ctx, by.change(kindUser, id, actionErase, body{Spans: spans}))
-	return id, err
-}
-
 func (r *Registry) submit(ctx context.Context, c change) (*Snapshot, error) {
 	return r.edit(ctx, func() error { return r.commit(ctx, c) })
 }

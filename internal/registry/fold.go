@@ -54,7 +54,7 @@ func (s *Snapshot) plan(c *change) (apply func(), err error) {
 		return s.planToken(c)
 	case kindSource:
 		return s.planSource(c)
-	case kindUser:
+	case kindUser, kindLedger:
 		return func() {}, nil
 	}
 	return nil, errNoEffect

@@ -11,37 +11,71 @@ import (
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
-func (n names) event(event ledger.Event) api.Event {
+func (n names) event(event *ledger.Event) api.Event {
+	counted := event.Totals()
 	described := api.Event{
-		EventID:          event.ID(),
-		TraceID:          event.TraceID.String(),
-		SpanID:           event.SpanID.String(),
-		EventTime:        api.Time{Time: event.Time},
-		EventType:        event.Type,
-		Actor:            event.Actor,
-		AttributedActor:  cmp.Or(event.AttributedActor, event.Actor),
-		Action:           event.Action,
-		Target:           event.Target,
-		Provider:         event.Provider,
-		Service:          event.Service,
-		Failed:           event.Failed,
+		EventID:         event.ID(),
+		TraceID:         event.TraceID.String(),
+		SpanID:          event.SpanID.String(),
+		EventTime:       api.Time{Time: event.Time},
+		EventType:       event.Type,
+		Actor:           event.Actor,
+		AttributedActor: cmp.Or(event.AttributedActor, event.Actor),
+		Action:          event.Action,
+		Target:          event.Target,
+		Provider:        event.Provider,
+		Service:         event.Service,
+		Failed:          event.Failed,
+
+		AttributedCustomer:   cmp.Or(event.AttributedCustomer, event.Customer),
+		AttributedTraceGroup: cmp.Or(event.AttributedTraceGroup, event.TraceGroup),
+		Sender:               event.Sender,
+
 		CostUSD:          ledger.Dollars(event.CostNanos),
-		EstimatedCostUSD: ledger.Dollars(event.CountedEstimateNanos()),
+		EstimatedCostUSD: counted.EstimatedCostUSD,
 		TokensInput:      event.TokensInput,
 		TokensOutput:     event.TokensOutput,
 		TokensCacheRead:  event.TokensCacheRead,
 		TokensCacheWrite: event.TokensCacheWrite,
 		TokensReasoning:  event.TokensReasoning,
-		TokensLeftOut:    event.TokensLeftOut,
-		CostLeftOut:      event.CostLeftOut,
-		Unpriced:         event.HasTokens() && !event.HasCost && !event.HasEstimate && !event.TokensLeftOut && !event.Covered,
-		SourceID:         event.SourceID,
-		ReceivedAt:       api.Time{Time: event.Position.Time()},
+		TokensInputAll:   event.AllInput(),
+		TokensOutputAll:  event.AllOutput(),
+		TokensLeftOut:    event.OmitsTokens(),
+		CostLeftOut:      event.OmitsCost(),
+		Unpriced:         counted.UnpricedEvents > 0,
+		Counted:          counted,
+		Doubt:            string(event.OpenDoubt),
+
+		Project:    n.project(event.ProjectID, event.SourceID),
+		SourceID:   event.SourceID,
+		ReceivedAt: api.Time{Time: event.Position.Time()},
 	}
-	if event.SourceID == "" {
-		described.Project = n.key(ledger.ByProject, event.ProjectID)
+	switch {
+	case counted.ModelCalls > 0:
+		described.CountsAs = api.ModelCall
+	case counted.ToolCalls > 0:
+		described.CountsAs = api.ToolCall
+	}
+	if other := event.CopyOf; other != nil {
+		described.CopyOf = &api.SpanRef{
+			EventID: other.ID(), TraceID: other.TraceID.String(), SpanID: other.SpanID.String(),
+			Project: n.project(other.ProjectID, other.SourceID), SourceID: other.SourceID,
+		}
 	}
 	return described
+}
+
+// sentEvent is an event in a source's tail, which like its health has all that it sent, wherever a call is booked.
+func (n names) sentEvent(event ledger.Event) api.Event {
+	described, sent := n.event(&event), event.Sent()
+	described.EstimatedCostUSD, described.Unpriced = ledger.Dollars(sent.EstimateNanos), sent.Unpriced
+	return described
+}
+
+func (n names) outline(span ledger.Outline) api.Outline {
+	return api.Outline{
+		Event: n.event(span.Event), Name: span.Name, ParentSpanID: span.ParentSpanID.String(), StartTimeUnixNano: span.StartNs, DurationNs: span.DurationNs,
+	}
 }
 
 func (n names) span(span ledger.Span) api.Span {
@@ -49,7 +83,7 @@ func (n names) span(span ledger.Span) api.Span {
 	details := genai.Describe(resource, body)
 	message := func(m genai.Message) api.Message { return api.Message(m) }
 	return api.Span{
-		Event:             n.event(span.Event),
+		Event:             n.event(&span.Event),
 		Name:              body.Name(),
 		Kind:              strings.ToLower(body.Kind().String()),
 		ParentSpanID:      span.ParentSpanID.String(),

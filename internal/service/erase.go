@@ -16,16 +16,24 @@ func (o *Org) Erase(ctx context.Context, request api.NewErasure) (api.Erasure, e
 		if strings.TrimSpace(request.User) == "" || request.User == api.Unattributed || request.User == ledger.Erased {
 			return api.Erasure{}, Invalid("user must name a person, as `spend --by user` shows them")
 		}
-		// Once begun, an erasure goes on to its audit record even if the caller hangs up.
-		ctx := context.WithoutCancel(ctx)
-		spans, err := o.service.storage.Erase(ctx, o.ID, request.User)
-		if err != nil {
+		// An erasure that cannot begin needs no record.
+		if _, err := r.Refresh(ctx); err != nil {
 			return api.Erasure{}, err
 		}
-		id, err := r.RecordErasure(ctx, by, spans)
-		if err != nil {
-			return api.Erasure{}, fmt.Errorf("%w: %w", errUnaudited, err)
+		// Once begun, it goes on to its audit record even if the caller hangs up.
+		ctx := context.WithoutCancel(ctx)
+		spans, err := o.service.storage.Erase(ctx, o.ID, request.User)
+		record := registry.Erasure(by, spans, err == nil)
+		auditErr := o.service.audit(ctx, record)
+		stopped := fmt.Sprintf("the erasure failed after %d spans, so some may be left", spans)
+		switch {
+		case err != nil && auditErr != nil:
+			err = halfDone{fmt.Sprintf("%s, and its audit record %s is not stored yet: run the erasure again", stopped, record.ID()), err}
+		case err != nil:
+			err = halfDone{fmt.Sprintf("%s, as audit record %s says: run the erasure again", stopped, record.ID()), err}
+		case auditErr != nil:
+			err = halfDone{"the spans are erased, but the audit record was not stored: run the erasure again", auditErr}
 		}
-		return api.Erasure{ID: id, Spans: spans}, nil
+		return api.Erasure{ID: record.ID(), Spans: spans}, err
 	})
 }

@@ -17,8 +17,13 @@ var ErrForbidden = errors.New("forbidden")
 
 var errReadOnly = registry.Errorf(ErrForbidden, "a viewer token can change nothing: use the admin token")
 
-// errUnaudited is wrapped where spans are erased and the audit record is missing.
-var errUnaudited = errors.New("the spans are erased, but the audit record was not stored: run the erasure again")
+// halfDone is a failure after stored spans have changed. Its message says how far it got, and is fit to show.
+type halfDone struct {
+	message string
+	cause   error
+}
+
+func (e halfDone) Error() string { return e.message + ": " + e.cause.Error() }
 
 // Invalid makes the error for a caller's mistake.
 func Invalid(format string, args ...any) error {
@@ -28,6 +33,10 @@ func Invalid(format string, args ...any) error {
 // Explain returns the HTTP status of an error, and a message that is fit to show.
 // Storage errors can hold addresses and SQL, so their text goes to the log alone.
 func (s *Service) Explain(err error) (status int, message string) {
+	if half, ok := errors.AsType[halfDone](err); ok {
+		s.logger.Error("A change to stored spans failed half-way", zap.Error(err))
+		return http.StatusServiceUnavailable, half.message
+	}
 	switch {
 	case errors.Is(err, tenancy.ErrUnauthorized):
 		return http.StatusUnauthorized, "unauthorized"
@@ -39,9 +48,6 @@ func (s *Service) Explain(err error) (status int, message string) {
 		return http.StatusNotFound, err.Error()
 	case errors.Is(err, registry.ErrConflict):
 		return http.StatusConflict, err.Error()
-	case errors.Is(err, errUnaudited):
-		s.logger.Error("An erasure has no audit record", zap.Error(err))
-		return http.StatusServiceUnavailable, errUnaudited.Error()
 	case errors.Is(err, ledger.ErrUnavailable), errors.Is(err, tenancy.ErrUnavailable),
 		errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):
 		s.logger.Debug("A console request met an outage", zap.Error(err))

@@ -20,6 +20,8 @@ type TrailPage struct {
 	Cursor string
 	// More is set if that page may be ready now.
 	More bool
+	// Standing is provisional where the page ends short of events that are stored.
+	api.Standing
 
 	events       []ledger.Event
 	changes      []ledger.Change
@@ -46,6 +48,7 @@ func (o *Org) Trail(ctx context.Context, source, cursor string, limit int) (*Tra
 	}
 	events, through := found.Events, found.Next
 	page := &TrailPage{Cursor: through.String(), More: len(events) == limit, events: events, organization: o.Organization, snapshot: snapshot}
+	page.Standing = o.names().standing(found.Standing)
 	if source == "" {
 		page.changes = snapshot.Trail(o.ID, after, through)
 	}

@@ -52,6 +52,14 @@ func (n names) key(by ledger.Dimension, stored string) string {
 	return stored
 }
 
+// project is a slug, and empty for what came by a source.
+func (n names) project(projectID, sourceID string) string {
+	if sourceID != "" || projectID == "" {
+		return ""
+	}
+	return n.key(ledger.ByProject, projectID)
+}
+
 func (n names) rows(by ledger.Dimension, rows []ledger.Row) []api.Row {
 	return convert(rows, func(row ledger.Row) api.Row {
 		named := api.Row{Key: n.key(by, row.Key), Totals: row.Totals}

@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"strings"
+	"sync"
 
 	"go.uber.org/zap"
 
@@ -16,7 +17,7 @@ import (
 	"github.com/spanledger/spanledger/internal/version"
 )
 
-// Storage is where spans are read and erased.
+// Storage is where spans are read, erased and verified.
 type Storage interface {
 	ledger.Reader
 	ledger.Eraser
@@ -39,16 +40,24 @@ type Service struct {
 	adminHash [sha256.Size]byte
 	publicURL string
 	logger    *zap.Logger
+
+	// running and retries are of the audit records that are still to be stored.
+	running context.Context
+	stop    context.CancelFunc
+	retries sync.WaitGroup
 }
 
-// New returns a Service.
+// New returns a Service, which must be closed.
 func New(config Config) *Service {
+	running, stop := context.WithCancel(context.Background())
 	return &Service{
 		registry:  config.Registry,
 		storage:   config.Storage,
 		adminHash: sha256.Sum256([]byte(config.AdminToken)),
 		publicURL: strings.TrimRight(config.PublicURL, "/"),
 		logger:    config.Logger,
+		running:   running,
+		stop:      stop,
 	}
 }
 

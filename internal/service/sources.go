@@ -51,7 +51,8 @@ func (o *Org) Health(ctx context.Context, id string) (api.Health, error) {
 		Events24h: w.Day.Events, CostUSD24h: w.Day.CostUSD, EstimatedCostUSD24h: w.Day.EstimatedCostUSD,
 		Events7d: w.Week.Events, CostUSD7d: w.Week.CostUSD, EstimatedCostUSD7d: w.Week.EstimatedCostUSD,
 		Events30d: w.Month.Events, CostUSD30d: w.Month.CostUSD, EstimatedCostUSD30d: w.Month.EstimatedCostUSD,
-		Windows: api.Windows{Day: w.Day, Week: w.Week, Month: w.Month},
+		Windows:  api.Windows{Day: w.Day, Week: w.Week, Month: w.Month},
+		Standing: o.names().standing(w.Standing),
 	}, err
 }
 

@@ -3,31 +3,12 @@ package service
 import (
 	"cmp"
 	"context"
-	"encoding/hex"
+	"slices"
 	"strings"
-
-	"go.opentelemetry.io/collector/pdata/pcommon"
 
 	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/ledger"
-	"github.com/spanledger/spanledger/internal/registry"
 )
-
-// Trace returns a trace's spans in all of the organization's projects and sources, by start time.
-func (o *Org) Trace(ctx context.Context, id string) (api.Trace, error) {
-	raw, err := hex.DecodeString(strings.TrimSpace(id))
-	if err != nil || len(raw) != len(pcommon.TraceID{}) {
-		return api.Trace{}, Invalid("trace id %.80q must be 32 hexadecimal digits", id)
-	}
-	spans, err := o.service.storage.Trace(ctx, o.ID, pcommon.TraceID(raw))
-	if err != nil {
-		return api.Trace{}, err
-	}
-	if len(spans) == 0 {
-		return api.Trace{}, registry.Errorf(registry.ErrNotFound, "no trace %x in organization %q", raw, o.Slug)
-	}
-	return api.Trace{Spans: convert(spans, o.names().span)}, nil
-}
 
 // Spans returns one page of a search, newest first.
 func (o *Org) Spans(ctx context.Context, query api.SpanQuery) (api.SpanPage, error) {
@@ -40,10 +21,12 @@ func (o *Org) Spans(ctx context.Context, query api.SpanQuery) (api.SpanPage, err
 		Thread:     query.Thread,
 		TraceGroup: query.TraceGroup,
 		OnlyFailed: query.OnlyFailed,
+		Doubt:      ledger.DoubtCause(query.Doubt),
+		Sender:     match(query.Sender, api.NoSender),
 		Page:       query.Page,
 		Limit:      cmp.Or(query.Limit, api.DefaultSpanLimit),
 	}
-	if err := cmp.Or(err, checkLimit(search.Limit, 1, api.MaxSpanLimit)); err != nil {
+	if err := cmp.Or(err, checkLimit(search.Limit, 1, api.MaxSpanLimit), checkDoubt(search.Doubt)); err != nil {
 		return api.SpanPage{}, err
 	}
 	for _, term := range query.Metadata {
@@ -58,7 +41,19 @@ func (o *Org) Spans(ctx context.Context, query api.SpanQuery) (api.SpanPage, err
 		search.Metadata = append(search.Metadata, wanted)
 	}
 	page, err := o.service.storage.Search(ctx, search)
-	return api.SpanPage{Spans: convert(page.Spans, o.names().span), Next: page.Next}, err
+	if err != nil {
+		return api.SpanPage{}, err
+	}
+	spans, err := o.describeSpans(ctx, page.Spans)
+	return api.SpanPage{Spans: spans, Next: page.Next, Standing: o.names().standing(page.Standing)}, err
+}
+
+func checkDoubt(cause ledger.DoubtCause) error {
+	if cause == "" || slices.Contains(ledger.DoubtCauses, cause) {
+		return nil
+	}
+	known := convert(ledger.DoubtCauses, func(cause ledger.DoubtCause) string { return string(cause) })
+	return Invalid("unknown doubt %.80q: use one of %s", cause, strings.Join(known, ", "))
 }
 
 // match reads the key of the row that has no name as a search for the empty value.
@@ -84,15 +79,17 @@ func (o *Org) Events(ctx context.Context, sourceID, cursor string, limit int) (a
 		return api.EventPage{}, err
 	}
 	filter := ledger.Filter{OrganizationID: o.ID, SourceID: source.ID}
-	page := ledger.TrailPage{Next: position}
+	var page ledger.TrailPage
+	// A limit of 0 asks only for the cursor and the standing.
 	if cursor == "" {
-		// A limit of 0 asks only for the cursor.
 		page, err = o.service.storage.Latest(ctx, filter, max(limit, 1))
-		page.Events = page.Events[:min(limit, len(page.Events))]
-	} else if limit > 0 {
-		page, err = o.service.storage.After(ctx, filter, position, limit)
+	} else if page, err = o.service.storage.After(ctx, filter, position, max(limit, 1)); limit == 0 {
+		page.Next = position
 	}
-	return api.EventPage{Events: convert(page.Events, o.names().event), Cursor: page.Next.String()}, err
+	names := o.names()
+	return api.EventPage{
+		Events: convert(page.Events[:min(limit, len(page.Events))], names.sentEvent), Cursor: page.Next.String(), Standing: names.standing(page.Standing),
+	}, err
 }
 
 func parseCursor(cursor string) (ledger.Position, error) {

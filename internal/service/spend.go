@@ -43,14 +43,21 @@ func (o *Org) Spend(ctx context.Context, query api.SpendQuery) (api.Spend, error
 			return api.Spend{}, err
 		}
 	}
+	names := o.names()
 	return api.Spend{
 		By:             string(by),
 		Since:          api.Time{Time: filter.Since},
 		Until:          api.OptionalTime(filter.Until),
 		Total:          breakdown.Total,
-		Rows:           o.names().rows(by, breakdown.Rows),
+		Rows:           names.rows(by, breakdown.Rows),
 		UnpricedModels: unpriced(models.Rows),
+		Doubts:         convert(breakdown.Doubts, describeDoubt),
+		Standing:       names.standing(breakdown.Standing),
 	}, nil
+}
+
+func describeDoubt(doubt ledger.Doubt) api.Doubt {
+	return api.Doubt{Cause: string(doubt.Cause), Sender: cmp.Or(doubt.Sender, api.NoSender), Model: cmp.Or(doubt.Model, api.NoModel), Events: doubt.Events}
 }
 
 // unpriced lists the models with the most unpriced events first.
@@ -89,6 +96,8 @@ func (o *Org) Overview(ctx context.Context, query api.OverviewQuery) (api.Overvi
 		ByModel:        names.rows(ledger.ByModel, overview.ByModel),
 		BySource:       names.rows(ledger.BySource, overview.BySource),
 		UnpricedModels: unpriced(overview.ByModel),
+		Doubts:         convert(overview.Doubts, describeDoubt),
+		Standing:       names.standing(overview.Standing),
 		Series: convert(overview.Series, func(point ledger.Point) api.Point {
 			key := api.Others
 			if !point.Rest {

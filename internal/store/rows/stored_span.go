@@ -42,6 +42,23 @@ func (s *StoredSpan) Position() ledger.Position {
 	return ledger.Position{ReceivedAt: s.receivedAt.UnixNano(), Entry: s.entry}
 }
 
+// Take returns a copy that the next Scan leaves alone.
+func (s *StoredSpan) Take() *StoredSpan {
+	taken := *s
+	s.keys, s.values = nil, nil
+	return &taken
+}
+
+// Size is roughly the bytes that the row holds.
+func (s *StoredSpan) Size() int {
+	const stringHeaders = 32
+	size := len(s.name) + len(s.message) + len(s.traceState) + len(s.events) + len(s.links) + len(s.resource) + len(s.scope)
+	for i, key := range s.keys {
+		size += stringHeaders + len(key) + len(s.values[i])
+	}
+	return size
+}
+
 // Span rebuilds the span that was sent.
 func (s *StoredSpan) Span(event ledger.Event) (ledger.Span, error) {
 	if len(s.types) != len(s.keys) {

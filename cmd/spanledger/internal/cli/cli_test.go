@@ -122,12 +122,12 @@ func TestEventLine(t *testing.T) {
 }
 
 func TestWalkTreeVisitsOrphansAndCyclesOnce(t *testing.T) {
-	var spans []api.Span
+	var lines []treeLine
 	for _, link := range []string{"b<a", "a<", "orphan<gone", "x<y", "y<x", "self<self"} {
 		id, parent, _ := strings.Cut(link, "<")
-		spans = append(spans, api.Span{Event: api.Event{SpanID: id}, ParentSpanID: parent})
+		lines = append(lines, newTreeLine(api.Outline{Event: api.Event{SpanID: id}, ParentSpanID: parent}))
 	}
 	var visited []string
-	walkTree(spans, func(span *api.Span, depth int) { visited = append(visited, strings.Repeat(".", depth)+span.SpanID) })
+	walkTree(lines, func(line treeLine, depth int) { visited = append(visited, strings.Repeat(".", depth)+line.key.spanID) })
 	assert.Equal(t, []string{"a", ".b", "orphan", "x", ".y", "self"}, visited)
 }

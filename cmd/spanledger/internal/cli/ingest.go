@@ -124,12 +124,14 @@ func (a *app) health(ctx context.Context, client *api.Client, args []string) err
 	if err != nil {
 		return err
 	}
+	defer a.warn(health.Standing)
 	return a.show(health, func(p *page) {
 		p.table(append(settingRows(health.SourceSettings), []string{"Last event", timeOrNever(health.LastEventAt)}))
 		p.blank()
 		writeTotals(p, "WINDOW", []api.Row{
 			{Key: "24h", Totals: health.Windows.Day}, {Key: "7d", Totals: health.Windows.Week}, {Key: "30d", Totals: health.Windows.Month},
 		})
+		writeParts(p, "The 30d window", health.Windows.Month)
 		writeRejections(p, "this source", health.Rejections)
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -14,7 +15,11 @@ import (
 	"github.com/spanledger/spanledger/internal/safetext"
 )
 
-const exportPageSize = 20_000
+const (
+	exportPageSize = 20_000
+	// settlementPatience is how long an export waits for events that are held back.
+	settlementPatience = 5 * time.Second
+)
 
 func (a *app) ocsfCommand() *cobra.Command {
 	var source, cursorFile string
@@ -26,14 +31,10 @@ func (a *app) ocsfCommand() *cobra.Command {
 			if err := e.begin(); err != nil {
 				return err
 			}
-			more, err := e.step(ctx)
-			if follow && err == nil {
-				return a.follow(ctx, func() (bool, error) { return e.step(ctx) })
+			if follow {
+				return a.followExport(ctx, e)
 			}
-			for more && err == nil {
-				more, err = e.step(ctx)
-			}
-			return err
+			return e.finish(ctx, settlementPatience)
 		})
 	textFlag(command, "source", "only the events of the source with this `id`, and no admin actions", &source)
 	textFlag(command, "cursor-file", "resume from the cursor in this `file`, and keep it up to date", &cursorFile)
@@ -51,6 +52,8 @@ type export struct {
 
 	cursor string
 	lines  bytes.Buffer
+	// last is the latest page that arrived.
+	last api.ExportPage
 }
 
 // begin writes the cursor back, so that a file that cannot be written is found before anything is printed.
@@ -61,19 +64,64 @@ func (e *export) begin() (err error) {
 	return e.file.write(e.cursor)
 }
 
+// finish copies the trail to its end. If settlement keeps it short of that, it fails, and all that it printed stands.
+func (e *export) finish(ctx context.Context, patience time.Duration) error {
+	var giveUp time.Time
+	for {
+		more, err := e.step(ctx)
+		switch {
+		case err != nil:
+			return err
+		case more:
+			continue
+		case !e.last.Provisional:
+			return nil
+		case giveUp.IsZero():
+			giveUp = time.Now().Add(patience)
+		case time.Now().After(giveUp):
+			return fmt.Errorf("the export is incomplete: %s; run it again later", e.heldBack())
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(min(followInterval, patience)):
+		}
+	}
+}
+
+func (e *export) heldBack() string {
+	return fmt.Sprintf("settlement is behind, so the events received after %s are held back", e.last.SettledThrough)
+}
+
+// followExport fails at once if the first page does, as that is most often a mistake.
+func (a *app) followExport(ctx context.Context, e *export) error {
+	var behind spell
+	step := func() (bool, error) {
+		more, err := e.step(ctx)
+		if err == nil && !more && behind.begins(e.last.Provisional) {
+			a.note("spanledger: provisional: %s; waiting for them", e.heldBack())
+		}
+		return more, err
+	}
+	if _, err := step(); err != nil {
+		return err
+	}
+	return a.follow(ctx, step)
+}
+
 func (e *export) step(ctx context.Context) (more bool, err error) {
-	next, more, err := e.client.Export(ctx, e.source, e.cursor, exportPageSize, &e.lines)
+	page, err := e.client.Export(ctx, e.source, e.cursor, exportPageSize, &e.lines)
 	if err != nil {
 		return false, err
 	}
-	e.cursor = next
+	e.cursor, e.last = page.Cursor, page
 	if e.lines.Len() == 0 {
-		return more, nil
+		return page.More, nil
 	}
 	if err := e.print(); err != nil {
 		return false, fmt.Errorf("writing the events: %w", err)
 	}
-	return more, e.file.write(next)
+	return page.More, e.file.write(page.Cursor)
 }
 
 func (e *export) print() error {

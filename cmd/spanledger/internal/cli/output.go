@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"io"
 	"strings"
 	"text/tabwriter"
 
@@ -58,19 +57,27 @@ func listing[T any](p *page, items []T, ifNone string, header []string, row func
 
 // show prints a result as JSON, or as the text that write makes.
 func (a *app) show(result any, write func(*page)) error {
-	var p page
 	if !a.json {
+		var p page
 		write(&p)
 		_, err := p.WriteTo(a.Stdout)
 		return err
 	}
-	encoder := json.NewEncoder(&p)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(result); err != nil {
+	encoded, err := encodeJSON(result)
+	if err != nil {
 		return err
 	}
-	_, err := io.WriteString(a.Stdout, safetext.JSON(p.String()))
+	_, err = a.Stdout.Write(append(encoded, '\n'))
 	return err
+}
+
+// encodeJSON makes one line that is safe on a terminal.
+func encodeJSON(value any) ([]byte, error) {
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(value)
+	return []byte(safetext.JSON(strings.TrimSuffix(text.String(), "\n"))), err
 }
 
 // showLines prints one item a line.

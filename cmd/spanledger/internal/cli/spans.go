@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spanledger/spanledger/internal/api"
+	"github.com/spanledger/spanledger/internal/ledger"
 )
 
 // spanPageSize is well below the API's limit, as one span can hold megabytes of prompt.
@@ -31,6 +32,9 @@ func (a *app) spansCommand() *cobra.Command {
 	textFlag(command, "customer", "only this customer `identifier`", &query.Customer)
 	textFlag(command, "thread", "only this thread `id`", &query.Thread)
 	textFlag(command, "trace-group", "only this trace group `id`", &query.TraceGroup)
+	textFlag(command, "doubt", "only spans in doubt for this `cause`, as spend lists them", &query.Doubt)
+	textFlag(command, "sender", "only spans that this `library` made", &query.Sender)
+	completeFlag(command, "doubt", choices(ledger.DoubtCauses...))
 	flags.BoolVar(&query.OnlyFailed, "failed", false, "only spans with an error status")
 	flags.StringArrayVar(&query.Metadata, "meta", nil, "only metadata with `KEY=VALUE`, or with KEY; may be repeated")
 	flags.IntVarP(&limit, "limit", "n", api.DefaultSpanLimit, "the most spans to print; 0 prints all")
@@ -38,11 +42,15 @@ func (a *app) spansCommand() *cobra.Command {
 }
 
 func (a *app) printSpans(ctx context.Context, client *api.Client, query api.SpanQuery, limit int) error {
+	var unsettled spell
 	for left := limit; left > 0; {
 		query.Limit = min(left, spanPageSize)
 		page, err := client.Spans(ctx, query)
 		if err != nil {
 			return err
+		}
+		if unsettled.begins(page.Provisional) {
+			a.warn(page.Standing)
 		}
 		if err := showLines(a, page.Spans, spanLine); err != nil || page.Next == "" {
 			return err
@@ -57,7 +65,7 @@ func (a *app) printSpans(ctx context.Context, client *api.Client, query api.Span
 
 func spanLine(span api.Span) string {
 	line := span.TraceID + "  " + eventLine(span.Event) + "  " + cmp.Or(span.AttributedActor, api.Unattributed)
-	if notes := notesOn(&span); notes != "" {
+	if notes := notesOn(span.Event); notes != "" {
 		line += "  [" + notes + "]"
 	}
 	return line

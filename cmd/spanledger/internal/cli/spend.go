@@ -23,10 +23,18 @@ func (a *app) spendCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			defer a.warn(spend.Standing)
 			if csv {
-				return api.SpendCSV(a.Stdout, spend.By, spend.Rows)
+				if len(spend.Doubts) > 0 {
+					a.note("spanledger: some events may not match the bill; run this without --csv to see which")
+				}
+				return api.WriteCSV(a.Stdout, api.SpendRecords(spend.By, spend.Rows), spend.Standing)
 			}
-			return a.show(spend, func(p *page) { writeSpend(p, spend) })
+			query.Since = spend.Since.Time
+			return a.show(spend, func(p *page) {
+				writeSpend(p, spend)
+				a.writeDoubts(p, spend.Doubts, query.Filter)
+			})
 		})
 	a.filterFlags(command, &query.Filter, " (default 30d)")
 	command.Flags().StringVar(&query.By, "by", "model", "the `dimension`: user, model, project, source or day")
@@ -37,6 +45,7 @@ func (a *app) spendCommand() *cobra.Command {
 
 func writeSpend(p *page, spend api.Spend) {
 	writeTotals(p, strings.ToUpper(spend.By), append(spend.Rows, api.Row{Key: "TOTAL", Totals: spend.Total}))
+	writeParts(p, "The total", spend.Total)
 	if len(spend.UnpricedModels) == 0 {
 		return
 	}
@@ -44,6 +53,27 @@ func writeSpend(p *page, spend api.Spend) {
 	p.line("These models have usage with no reported cost and no price, so the amounts above leave it out:")
 	for _, model := range spend.UnpricedModels {
 		p.line("  %s (%s)", model.Model, plural(model.Events, "event"))
+	}
+}
+
+// writeParts adds what the table's columns hold, where there is more to say than that each event is a plain model call.
+func writeParts(p *page, subject string, total api.Totals) {
+	var tokens []string
+	for _, part := range []struct {
+		count uint64
+		words string
+	}{{total.TokensCacheRead, "read from a cache"}, {total.TokensCacheWrite, "written to a cache"}, {total.TokensReasoning, "of reasoning"}} {
+		if part.count > 0 {
+			tokens = append(tokens, count(part.count)+" "+part.words)
+		}
+	}
+	if len(tokens) == 0 && (total.ModelCalls == total.Events || total.ModelCalls+total.ToolCalls == 0) {
+		return
+	}
+	p.blank()
+	p.line("%s has %s and %s.", subject, plural(total.ModelCalls, "model call"), plural(total.ToolCalls, "tool call"))
+	if len(tokens) > 0 {
+		p.line("Its tokens include %s.", strings.Join(tokens, ", "))
 	}
 }
 

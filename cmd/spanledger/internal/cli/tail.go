@@ -18,12 +18,16 @@ func (a *app) tailCommand() *cobra.Command {
 		"spanledger ingest tail ID --limit 1\nspanledger ingest tail ID --follow --json",
 		func(ctx context.Context, client *api.Client, args []string) error {
 			cursor := ""
+			var behind spell
 			step := func(limit int) (bool, error) {
 				page, err := client.Events(ctx, args[0], cursor, limit)
 				if err != nil {
 					return false, err
 				}
 				cursor = page.Cursor
+				if behind.begins(page.Provisional) {
+					a.warn(page.Standing)
+				}
 				return len(page.Events) == limit, showLines(a, page.Events, eventLine)
 			}
 			if _, err := step(limit); err != nil || !follow {
@@ -45,15 +49,15 @@ func eventLine(event api.Event) string {
 	if !event.CostUSD.IsZero() {
 		line += "  " + dollars(event.CostUSD)
 	}
-	if tokens := tokensOf(event); tokens != "" {
+	if tokens := tokenPair(event.TokensInput, event.TokensOutput); tokens != "" {
 		line += "  " + tokens
 	}
 	return line
 }
 
-func tokensOf(event api.Event) string {
-	if event.TokensInput == 0 && event.TokensOutput == 0 {
+func tokenPair(input, output uint64) string {
+	if input == 0 && output == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%d/%d tok", event.TokensInput, event.TokensOutput)
+	return fmt.Sprintf("%d/%d tok", input, output)
 }

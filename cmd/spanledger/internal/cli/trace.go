@@ -1,9 +1,9 @@
 package cli
 
 import (
+	"bufio"
 	"cmp"
 	"context"
-	"slices"
 	"strings"
 	"time"
 
@@ -19,71 +19,107 @@ func (a *app) traceCommand() *cobra.Command {
 	return a.command("trace TRACE_ID", "Show a trace as a tree, or with --json all of each span",
 		"spanledger trace 0af7651916cd43dd8448eb211c80319c --json",
 		func(ctx context.Context, client *api.Client, args []string) error {
-			trace, err := client.Trace(ctx, args[0])
+			if a.json {
+				return a.copyTrace(ctx, client, args[0])
+			}
+			var lines []treeLine
+			leftOut := false
+			summary, err := client.EachOutline(ctx, args[0], func(span api.Outline) error {
+				lines, leftOut = append(lines, newTreeLine(span)), leftOut || span.TokensLeftOut || span.CostLeftOut
+				return nil
+			})
 			if err != nil {
 				return err
 			}
-			return a.show(trace, func(p *page) { writeTrace(p, trace.Spans) })
+			defer a.warn(summary.Standing)
+			return a.show(nil, func(p *page) {
+				writeTree(p, lines)
+				if leftOut {
+					p.blank()
+					p.line("A figure is left out of totals where another span reports the same call.")
+				}
+			})
 		})
 }
 
-func writeTrace(p *page, spans []api.Span) {
+// copyTrace prints each span as it arrives, as a whole trace may not fit in memory.
+func (a *app) copyTrace(ctx context.Context, client *api.Client, id string) error {
+	buffered := bufio.NewWriter(a.Stdout)
+	out := api.TraceWriter{Encode: encodeJSON, To: buffered}
+	summary, err := client.EachSpan(ctx, id, func(span api.Span) error { return out.Add(span) })
+	if err != nil {
+		return err
+	}
+	defer a.warn(summary.Standing)
+	return cmp.Or(out.Finish(summary), buffered.Flush())
+}
+
+// treeKey has the project or source, as one trace id in two of them is two trees.
+type treeKey struct{ in, spanID string }
+
+// treeLine is all that is kept of a span.
+type treeLine struct {
+	key, parent treeKey
+	cells       []string
+}
+
+func newTreeLine(span api.Outline) treeLine {
+	in := cmp.Or(span.Project, span.SourceID)
+	return treeLine{treeKey{in, span.SpanID}, treeKey{in, span.ParentSpanID}, []string{
+		cmp.Or(span.Name, "(unnamed)"),
+		span.SpanID,
+		in,
+		time.Duration(span.DurationNs).Round(time.Microsecond).String(),
+		span.Target,
+		cmp.Or(span.AttributedActor, api.Unattributed),
+		tokenPair(span.TokensInputAll, span.TokensOutputAll),
+		costOf(span.Event),
+		notesOn(span.Event),
+	}}
+}
+
+func writeTree(p *page, lines []treeLine) {
 	rows := [][]string{{"SPAN", "ID", "IN", "DURATION", "TARGET", "USER", "TOKENS", "COST", "NOTES"}}
-	walkTree(spans, func(span *api.Span, depth int) {
-		rows = append(rows, []string{
-			strings.Repeat("  ", min(depth, maxIndent)) + cmp.Or(span.Name, "(unnamed)"),
-			span.SpanID,
-			cmp.Or(span.Project, span.SourceID),
-			time.Duration(span.DurationNs).Round(time.Microsecond).String(),
-			span.Target,
-			cmp.Or(span.AttributedActor, api.Unattributed),
-			tokensOf(span.Event),
-			costOf(span.Event),
-			notesOn(span),
-		})
+	walkTree(lines, func(line treeLine, depth int) {
+		line.cells[0] = strings.Repeat("  ", min(depth, maxIndent)) + line.cells[0]
+		rows = append(rows, line.cells)
 	})
 	p.table(rows)
-	if slices.ContainsFunc(spans, func(span api.Span) bool { return span.TokensLeftOut || span.CostLeftOut }) {
-		p.blank()
-		p.line("A figure is left out of totals where other spans of the trace report the same call.")
-	}
 }
 
 // walkTree visits each span once, parents first. A span whose parent is missing, or is in a cycle, is a root.
-func walkTree(spans []api.Span, visit func(span *api.Span, depth int)) {
-	// One trace id in two projects is two trees.
-	type key struct{ project, source, id string }
-	present, children := map[key]bool{}, map[key][]int{}
-	parentOf := func(span api.Span) key { return key{span.Project, span.SourceID, span.ParentSpanID} }
-	for i, span := range spans {
-		present[key{span.Project, span.SourceID, span.SpanID}] = true
-		children[parentOf(span)] = append(children[parentOf(span)], i)
+func walkTree(lines []treeLine, visit func(line treeLine, depth int)) {
+	present, children := map[treeKey]bool{}, map[treeKey][]int{}
+	for i, line := range lines {
+		present[line.key] = true
+		children[line.parent] = append(children[line.parent], i)
 	}
-	visited := make([]bool, len(spans))
+	visited := make([]bool, len(lines))
 	var walk func(i, depth int)
 	walk = func(i, depth int) {
 		if visited[i] {
 			return
 		}
 		visited[i] = true
-		span := &spans[i]
-		visit(span, depth)
-		for _, child := range children[key{span.Project, span.SourceID, span.SpanID}] {
+		visit(lines[i], depth)
+		for _, child := range children[lines[i].key] {
 			walk(child, depth+1)
 		}
 	}
-	for i, span := range spans {
-		if !present[parentOf(span)] {
+	for i, line := range lines {
+		if !present[line.parent] {
 			walk(i, 0)
 		}
 	}
-	for i := range spans {
+	for i := range lines {
 		walk(i, 0)
 	}
 }
 
 func costOf(event api.Event) string {
-	switch {
+	switch counted := event.Counted.CostUSD; {
+	case !counted.IsZero() && !counted.Equal(event.CostUSD.Decimal):
+		return dollars(counted) + " from a copy"
 	case !event.CostUSD.IsZero():
 		return dollars(event.CostUSD)
 	case !event.EstimatedCostUSD.IsZero():
@@ -94,18 +130,31 @@ func costOf(event api.Event) string {
 	return ""
 }
 
-func notesOn(span *api.Span) string {
+func notesOn(event api.Event) string {
 	var notes []string
-	if span.Failed {
+	if event.Failed {
 		notes = append(notes, "failed")
 	}
 	switch {
-	case span.TokensLeftOut && span.CostLeftOut:
+	case event.TokensLeftOut && event.CostLeftOut:
 		notes = append(notes, "tokens and cost left out of totals")
-	case span.TokensLeftOut:
+	case event.TokensLeftOut:
 		notes = append(notes, "tokens left out of totals")
-	case span.CostLeftOut:
+	case event.CostLeftOut:
 		notes = append(notes, "cost left out of totals")
+	}
+	if other := event.CopyOf; other != nil {
+		note := "copy of span " + other.SpanID
+		if other.TraceID != event.TraceID {
+			note += " of trace " + other.TraceID
+		}
+		if other.Project != event.Project || other.SourceID != event.SourceID {
+			note += " in " + cmp.Or(other.Project, other.SourceID)
+		}
+		notes = append(notes, note)
+	}
+	if event.Doubt != "" {
+		notes = append(notes, "doubt: "+event.Doubt)
 	}
 	return strings.Join(notes, "; ")
 }

@@ -187,3 +187,35 @@ func ticketTriage(s *story) {
 		}
 	})
 }
+
+// proxiedCall is reported twice under one response id: here with its user, and by the gateway, in a trace of its own, with its cost.
+func proxiedCall(s *story) {
+	talk, input, output := gatewayPrompts[1], s.between(12_000, 50_000), s.between(300, 900)
+	responseID := fmt.Sprintf("chatcmpl-%016x", s.random.Uint64())
+	s.span("review_contract", func(review step) {
+		review.text("user.email", pick(s, analysts))
+		s.span("chat "+gpt.name, func(call step) {
+			s.wait(5, 20)
+			proxy := newStory(s.random, s.gateway, s.clock)
+			passed := chat(proxy, gpt, input, output, []message{says("user", talk.question)}, says("assistant", talk.answer))
+			call.SetKind(passed.Kind())
+			passed.text("gen_ai.response.id", responseID)
+			passed.Attributes().CopyTo(call.Attributes())
+			passed.number("gen_ai.usage.cost", gpt.cost(input, 0, output))
+			s.clock = proxy.clock
+			s.wait(5, 20)
+		})
+	})
+}
+
+// streamedReply did not ask the provider for the usage of its stream, so its spend is in doubt.
+func streamedReply(s *story) {
+	talk := pick(s, supportCases)
+	s.span("chat "+gpt4o.name, func(call step) {
+		describeChat(call, gpt4o)
+		call.text("user.email", pick(s, supportTeam))
+		call.text("gen_ai.input.messages", jsonText([]message{says("user", talk.question)}))
+		call.text("gen_ai.output.messages", jsonText([]message{says("assistant", talk.answer)}))
+		s.wait(900, 3500)
+	})
+}

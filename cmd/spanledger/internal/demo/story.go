@@ -12,8 +12,10 @@ import (
 
 // A story writes the spans of one trace, on a clock that moves as they take time.
 type story struct {
-	random  *rand.Rand
-	spans   ptrace.SpanSlice
+	random *rand.Rand
+	spans  ptrace.SpanSlice
+	// gateway takes the spans of a proxy that the story's calls pass through.
+	gateway ptrace.SpanSlice
 	traceID pcommon.TraceID
 	clock   time.Time
 	parent  pcommon.SpanID

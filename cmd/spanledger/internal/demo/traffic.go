@@ -26,7 +26,9 @@ type scenario struct {
 	// offHours is the share of that rate that is left at night.
 	offHours float64
 	toSource bool
-	play     func(*story)
+	// proxied marks an application whose calls the source's gateway reports too.
+	proxied bool
+	play    func(*story)
 }
 
 var scenarios = []scenario{
@@ -36,6 +38,8 @@ var scenarios = []scenario{
 	{service: "ticket-triage", peakPerHour: 2, offHours: 0.8, play: ticketTriage},
 	{service: "coding-agent", peakPerHour: 4, offHours: 0.02, toSource: true, play: codingTask},
 	{service: "llm-gateway", peakPerHour: 6, offHours: 0.1, toSource: true, play: gatewayCall},
+	{service: "contract-review", peakPerHour: 2, offHours: 0.1, proxied: true, play: proxiedCall},
+	{service: "website-chat", peakPerHour: 1, offHours: 0.3, play: streamedReply},
 }
 
 // generate makes the traces that start in [since, until). Each depends only on its
@@ -44,13 +48,19 @@ func generate(since, until time.Time) traffic {
 	out := traffic{app: ptrace.NewTraces(), source: ptrace.NewTraces()}
 	for index, s := range scenarios {
 		spans := s.resource(out)
+		var gateway ptrace.SpanSlice
+		if s.proxied {
+			gateway = scenario{service: "llm-gateway", toSource: true}.resource(out)
+		}
 		for hour := since.UTC().Truncate(time.Hour); hour.Before(until); hour = hour.Add(time.Hour) {
 			schedule := seeded(uint64(index), uint64(hour.Unix()))
 			for range int(s.rate(hour)*(0.5+schedule.Float64()) + schedule.Float64()) {
 				start := hour.Add(time.Duration(schedule.Int64N(int64(time.Hour))))
 				random := seeded(schedule.Uint64(), schedule.Uint64())
 				if !start.Before(since) && start.Before(until) {
-					s.play(newStory(random, spans, start))
+					story := newStory(random, spans, start)
+					story.gateway = gateway
+					s.play(story)
 				}
 			}
 		}
@@ -89,7 +99,7 @@ func (s scenario) resource(out traffic) ptrace.SpanSlice {
 		attributes.PutStr(labelAttribute, sourceLabel)
 	}
 	scope := resource.ScopeSpans().AppendEmpty()
-	scope.Scope().SetName("spanledger.demo")
+	scope.Scope().SetName("spanledger.demo." + s.service)
 	return scope.Spans()
 }
 

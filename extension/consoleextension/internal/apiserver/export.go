@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/spanledger/spanledger/internal/api"
+	"github.com/spanledger/spanledger/internal/service"
 )
 
 const (
@@ -27,11 +28,11 @@ func export(r *request, limit int) (any, error) {
 	header := r.writer.Header()
 	header.Set("Content-Type", "application/x-ndjson")
 	if onePage {
-		header.Set(api.CursorHeader, page.Cursor)
+		setEnd(header, page)
 		header.Set(api.LinesHeader, strconv.Itoa(page.Lines()))
 		header.Set(api.MoreHeader, strconv.FormatBool(page.More))
 	} else {
-		header.Set("Trailer", api.CursorHeader)
+		header["Trailer"] = []string{api.CursorHeader, api.ProvisionalHeader, api.SettledThroughHeader}
 	}
 	r.writer.WriteHeader(http.StatusOK)
 
@@ -41,7 +42,7 @@ func export(r *request, limit int) (any, error) {
 			abort()
 		}
 		if onePage || !page.More {
-			header.Set(api.CursorHeader, page.Cursor)
+			setEnd(header, page)
 			return streamed{}, nil
 		}
 		if page, err = r.org.Trail(r.ctx, source, page.Cursor, limit); err != nil {
@@ -49,6 +50,13 @@ func export(r *request, limit int) (any, error) {
 			abort()
 		}
 	}
+}
+
+// setEnd says where a reply ends, and whether that is short of what is stored.
+func setEnd(header http.Header, last *service.TrailPage) {
+	header.Set(api.CursorHeader, last.Cursor)
+	header.Set(api.ProvisionalHeader, strconv.FormatBool(last.Provisional))
+	header.Set(api.SettledThroughHeader, last.SettledThrough.String())
 }
 
 // abort breaks the connection, so that no reader takes what it has for the whole.

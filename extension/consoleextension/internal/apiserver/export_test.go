@@ -51,9 +51,9 @@ func (f *fixture) testExport(t *testing.T) {
 func (f *fixture) exportInPages(t testing.TB, cursor string, limit int) string {
 	var all, page bytes.Buffer
 	for more := true; more; {
-		var err error
-		cursor, more, err = f.admin.Export(t.Context(), "", cursor, limit, &page)
+		end, err := f.admin.Export(t.Context(), "", cursor, limit, &page)
 		require.NoError(t, err)
+		cursor, more = end.Cursor, end.More
 		all.Write(page.Bytes())
 	}
 	return all.String()
@@ -69,9 +69,9 @@ func BenchmarkExport(b *testing.B) {
 	var page bytes.Buffer
 	for b.Loop() {
 		for cursor, more := "", true; more; {
-			var err error
-			cursor, more, err = f.admin.Export(b.Context(), "", cursor, exportPageSize, &page)
+			end, err := f.admin.Export(b.Context(), "", cursor, exportPageSize, &page)
 			require.NoError(b, err)
+			cursor, more = end.Cursor, end.More
 		}
 	}
 	b.ReportMetric(float64(events*b.N)/b.Elapsed().Seconds(), "events/s")

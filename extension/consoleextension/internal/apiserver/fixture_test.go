@@ -35,10 +35,11 @@ const (
 
 // fixture is the API on a real store, with one of everything in organization default.
 type fixture struct {
-	engine *enginetest.Server
-	db     *store.DB
-	server *httptest.Server
-	admin  *api.Client
+	engine  *enginetest.Server
+	db      *store.DB
+	storage *failingStore
+	server  *httptest.Server
+	admin   *api.Client
 
 	source api.SourceSecret
 	caller *tenancy.Caller
@@ -49,12 +50,15 @@ type fixture struct {
 func newFixture(t testing.TB) *fixture {
 	f := &fixture{engine: enginetest.Start(t)}
 	f.db = storetest.OpenDSN(t, f.engine.DSN())
+	f.storage = &failingStore{DB: f.db}
 	directory := registry.New(f.db, nil, zap.NewNop())
 	directory.Start(t.Context())
 	t.Cleanup(func() { directory.Shutdown(t.Context()) })
-	f.server = httptest.NewServer(New(service.New(service.Config{
-		Registry: directory, Storage: f.db, AdminToken: adminToken, PublicURL: "https://otlp.example.com/", Logger: zap.NewNop(),
-	})))
+	svc := service.New(service.Config{
+		Registry: directory, Storage: f.storage, AdminToken: adminToken, PublicURL: "https://otlp.example.com/", Logger: zap.NewNop(),
+	})
+	t.Cleanup(svc.Close)
+	f.server = httptest.NewServer(New(svc))
 	t.Cleanup(f.server.Close)
 	f.admin = &api.Client{URL: f.server.URL, Token: adminToken, Org: "default"}
 

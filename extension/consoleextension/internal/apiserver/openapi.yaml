@@ -395,12 +395,28 @@ paths:
     get:
       operationId: getTrace
       summary: A trace's spans in all projects and sources, by start time
+      description: The reply is streamed, and a failure breaks the connection.
       responses:
         '200':
           description: Found.
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Trace'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/traces/{id}/outline:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+      - {$ref: '#/components/parameters/Id'}
+    get:
+      operationId: getTraceOutline
+      summary: The same spans without their content
+      description: The reply is streamed, and a failure breaks the connection.
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/TraceOutline'}
         default: {$ref: '#/components/responses/Problem'}
   /orgs/{org}/spans:
     parameters:
@@ -438,6 +454,14 @@ paths:
           in: query
           description: Only spans with an error status.
           schema: {type: boolean}
+        - name: doubt
+          in: query
+          description: Only spans in doubt for this cause.
+          schema: {$ref: '#/components/schemas/DoubtCause'}
+        - name: sender
+          in: query
+          description: The library that made the span, or (no sender).
+          schema: {type: string}
         - name: meta
           in: query
           description: KEY=VALUE, or KEY for any value. All must match.
@@ -523,7 +547,7 @@ paths:
     get:
       operationId: exportOCSF
       summary: The audit trail as OCSF 1.8.0, in order of receipt
-      description: Without a limit the reply runs to the end of the trail, the cursor comes as a trailer, and a failure breaks the connection. With a limit the reply is one
+      description: Without a limit the reply runs to the end of the trail, the cursor and the standing come as trailers, and a failure breaks the connection. With a limit the reply is one
         page of that many events and the admin actions among them.
       parameters:
         - name: source
@@ -548,6 +572,12 @@ paths:
             Spanledger-More:
               description: With a limit, whether another page may be ready now.
               schema: {type: boolean}
+            Spanledger-Provisional:
+              description: Whether the reply ends short of events that are stored, as they are not yet settled.
+              schema: {type: boolean}
+            Spanledger-Settled-Through:
+              description: The time of receipt up to which events are settled.
+              schema: {$ref: '#/components/schemas/Time'}
           content:
             application/x-ndjson: {}
         default: {$ref: '#/components/responses/Problem'}
@@ -779,17 +809,58 @@ components:
     Totals:
       description: Each call counted once.
       type: object
-      required: [events, errors, costUsd, estimatedCostUsd, tokensInput, tokensOutput, unpricedEvents]
+      required: [events, errors, costUsd, estimatedCostUsd, tokensInput, tokensOutput, unpricedEvents, tokensCacheRead, tokensCacheWrite, tokensReasoning, modelCalls, toolCalls]
       properties:
         events: {type: integer, minimum: 0}
         errors: {type: integer, minimum: 0}
         costUsd: {$ref: '#/components/schemas/USD'}
         estimatedCostUsd: {$ref: '#/components/schemas/USD'}
-        tokensInput: {type: integer, minimum: 0}
-        tokensOutput: {type: integer, minimum: 0}
+        tokensInput: {type: integer, minimum: 0, description: With the cached tokens.}
+        tokensOutput: {type: integer, minimum: 0, description: With the reasoning tokens.}
+        tokensCacheRead: {type: integer, minimum: 0, description: A part of tokensInput.}
+        tokensCacheWrite: {type: integer, minimum: 0, description: A part of tokensInput.}
+        tokensReasoning: {type: integer, minimum: 0, description: A part of tokensOutput.}
+        modelCalls: {type: integer, minimum: 0}
+        toolCalls: {type: integer, minimum: 0}
         unpricedEvents: {type: integer, minimum: 0, description: 'Events with tokens, no reported cost and no price.'}
+    Standing:
+      description: How final a report is.
+      type: object
+      required: [settledThrough, provisional, caveats, moreCaveats]
+      properties:
+        settledThrough: {$ref: '#/components/schemas/Time', description: 'All that was acknowledged by then is settled, but for the traces that caveats names.'}
+        provisional: {type: boolean, description: 'A figure may be off, and caveats says why.'}
+        caveats:
+          type: array
+          items: {$ref: '#/components/schemas/Caveat'}
+        moreCaveats: {type: integer, minimum: 0, description: Those that are not listed.}
+    Caveat:
+      type: object
+      required: [cause, message, project, sourceId, traceId]
+      properties:
+        cause:
+          type: string
+          enum: [settlement_behind, trace_waiting, trace_too_large, copies_unpaired]
+        message: {type: string}
+        project: {type: string, description: The slug of the trace's project; empty for a source.}
+        sourceId: {type: string}
+        traceId: {type: string, description: Empty for settlement_behind.}
+    DoubtCause:
+      type: string
+      enum: [no_usage, unread_tokens, zero_cost, unpriced_usage, cost_twice, old_cache_count]
+    Doubt:
+      description: The events of one sender and model whose figures may not be what was billed.
+      type: object
+      required: [cause, sender, model, events]
+      properties:
+        cause: {$ref: '#/components/schemas/DoubtCause'}
+        sender: {type: string}
+        model: {type: string}
+        events: {type: integer, minimum: 0}
     Health:
+      description: The totals are of all that the source sent, wherever its calls are booked.
       allOf:
+        - {$ref: '#/components/schemas/Standing'}
         - {$ref: '#/components/schemas/Source'}
         - type: object
           required: [events24h, events7d, events30d, costUsd24h, costUsd7d, costUsd30d, estimatedCostUsd24h, estimatedCostUsd7d, estimatedCostUsd30d, windows]
@@ -825,8 +896,10 @@ components:
         model: {type: string}
         events: {type: integer, minimum: 0}
     Spend:
+      allOf:
+        - {$ref: '#/components/schemas/Standing'}
       type: object
-      required: [by, since, until, total, rows, unpricedModels]
+      required: [by, since, until, total, rows, unpricedModels, doubts]
       properties:
         by: {type: string}
         since: {$ref: '#/components/schemas/Time'}
@@ -838,6 +911,9 @@ components:
         unpricedModels:
           type: array
           items: {$ref: '#/components/schemas/UnpricedModel'}
+        doubts:
+          type: array
+          items: {$ref: '#/components/schemas/Doubt'}
     Point:
       description: Reported plus estimated spend of one key in one bucket.
       type: object
@@ -848,9 +924,11 @@ components:
         rest: {type: boolean, description: The sum of the keys with little spend.}
         spendUsd: {$ref: '#/components/schemas/USD'}
     Overview:
+      allOf:
+        - {$ref: '#/components/schemas/Standing'}
       description: previous is the period of equal length before since.
       type: object
-      required: [since, until, stackBy, stepSeconds, current, previous, users, previousUsers, byUser, byModel, bySource, series, unpricedModels]
+      required: [since, until, stackBy, stepSeconds, current, previous, users, previousUsers, byUser, byModel, bySource, series, unpricedModels, doubts]
       properties:
         since: {$ref: '#/components/schemas/Time'}
         until: {$ref: '#/components/schemas/Time'}
@@ -875,10 +953,14 @@ components:
         unpricedModels:
           type: array
           items: {$ref: '#/components/schemas/UnpricedModel'}
+        doubts:
+          type: array
+          items: {$ref: '#/components/schemas/Doubt'}
     Event:
       type: object
       required: [eventId, traceId, spanId, eventTime, eventType, actor, attributedActor, action, target, provider, service, failed, costUsd, estimatedCostUsd, tokensInput,
-        tokensOutput, tokensCacheRead, tokensCacheWrite, tokensReasoning, tokensLeftOut, costLeftOut, unpriced, project, sourceId, receivedAt]
+        tokensOutput, tokensCacheRead, tokensCacheWrite, tokensReasoning, tokensLeftOut, costLeftOut, unpriced, project, sourceId, receivedAt, attributedCustomer,
+        attributedTraceGroup, sender, tokensInputAll, tokensOutputAll, counted, countsAs, doubt]
       properties:
         eventId: {type: string, description: The same for every delivery of a span.}
         traceId: {type: string}
@@ -888,7 +970,7 @@ components:
           type: string
           enum: [api.call, tool.invocation, agent.action]
         actor: {type: string, description: The span's own.}
-        attributedActor: {type: string, description: 'The one that totals use, which is the span''s own or its nearest ancestor''s.'}
+        attributedActor: {type: string, description: 'The one that totals use, which is the span''s own or one from its trace.'}
         action: {type: string}
         target: {type: string}
         provider: {type: string}
@@ -901,6 +983,29 @@ components:
         tokensCacheRead: {type: integer, minimum: 0}
         tokensCacheWrite: {type: integer, minimum: 0}
         tokensReasoning: {type: integer, minimum: 0}
+        tokensInputAll: {type: integer, minimum: 0, description: 'With the cached tokens, however the sender counts.'}
+        tokensOutputAll: {type: integer, minimum: 0, description: 'With the reasoning tokens, however the sender counts.'}
+        attributedCustomer: {type: string, description: As attributedActor.}
+        attributedTraceGroup: {type: string, description: As attributedActor.}
+        sender: {type: string, description: 'The library that made the span, or the service where it names none.'}
+        counted: {$ref: '#/components/schemas/Totals', description: All that the event adds to the organization's totals.}
+        countsAs:
+          type: string
+          enum: ['', model_call, tool_call]
+        doubt:
+          anyOf:
+            - {const: ''}
+            - {$ref: '#/components/schemas/DoubtCause'}
+        copyOf:
+          description: The span that counts in this one's place. Only the spans of a trace have it.
+          type: object
+          required: [eventId, traceId, spanId, project, sourceId]
+          properties:
+            eventId: {type: string}
+            traceId: {type: string}
+            spanId: {type: string}
+            project: {type: string}
+            sourceId: {type: string}
         tokensLeftOut: {type: boolean, description: Totals take these tokens from other spans.}
         costLeftOut: {type: boolean, description: Totals take this cost from other spans.}
         unpriced: {type: boolean, description: 'The tokens count, and have no reported cost and no price.'}
@@ -908,6 +1013,8 @@ components:
         sourceId: {type: string, description: Empty on application routes.}
         receivedAt: {$ref: '#/components/schemas/Time'}
     EventPage:
+      allOf:
+        - {$ref: '#/components/schemas/Standing'}
       type: object
       required: [events, cursor]
       properties:
@@ -1005,14 +1112,39 @@ components:
             output:
               type: array
               items: {$ref: '#/components/schemas/Message'}
-    Trace:
+    Outline:
+      allOf:
+        - {$ref: '#/components/schemas/Event'}
+        - type: object
+          required: [name, parentSpanId, startTimeUnixNano, durationNs]
+          properties:
+            name: {type: string, maxLength: 1000}
+            parentSpanId: {type: string, description: Empty for a root.}
+            startTimeUnixNano: {type: integer, minimum: 0}
+            durationNs: {type: integer, minimum: 0}
+    TraceOutline:
+      allOf:
+        - {$ref: '#/components/schemas/Standing'}
       type: object
-      required: [spans]
+      required: [spans, total]
       properties:
+        total: {$ref: '#/components/schemas/Totals'}
+        spans:
+          type: array
+          items: {$ref: '#/components/schemas/Outline'}
+    Trace:
+      allOf:
+        - {$ref: '#/components/schemas/Standing'}
+      type: object
+      required: [spans, total]
+      properties:
+        total: {$ref: '#/components/schemas/Totals'}
         spans:
           type: array
           items: {$ref: '#/components/schemas/Span'}
     SpanPage:
+      allOf:
+        - {$ref: '#/components/schemas/Standing'}
       type: object
       required: [spans, next]
       properties:

@@ -111,6 +111,8 @@ func readSpans(q *query) api.SpanQuery {
 		Thread:     q.Get("thread"),
 		TraceGroup: q.Get("traceGroup"),
 		OnlyFailed: q.flag("failed"),
+		Doubt:      q.Get("doubt"),
+		Sender:     q.Get("sender"),
 		Metadata:   q.Values["meta"],
 		Page:       q.Get("page"),
 		Limit:      q.limit(0),

@@ -81,6 +81,7 @@ func (f *fixture) testBadInput(t *testing.T) {
 		{"GET /spans?failed=yes", "", 400, "neither true nor false"},
 		{"GET /spans?meta==x", "", 400, "KEY=VALUE"},
 		{"GET /spans?page=x", "", 400, "page token"},
+		{"GET /spans?doubt=some", "", 400, "use one of no_usage, "},
 		{"GET /traces/abc", "", 400, "32 hexadecimal digits"},
 		{"GET /ocsf?cursor=x", "", 400, `cursor "x"`},
 		{"GET /ocsf?limit=0", "", 400, "between 1 and"},

@@ -81,6 +81,19 @@ func (d dashboard) Spans(name, value string) string {
 	return d.linkWith(tracesPath, d.Filters.parameters, name, value)
 }
 
+// Examples leads to the spans of a doubt.
+func (d dashboard) Examples(doubt api.Doubt) string {
+	return d.linkWith(tracesPath, d.Filters.parameters, "doubt", doubt.Cause, "sender", doubt.Sender, "model", doubt.Model)
+}
+
+// Doubted is the events of all doubts.
+func (d dashboard) Doubted() (events uint64) {
+	for _, doubt := range d.Doubts {
+		events += doubt.Events
+	}
+	return events
+}
+
 // SeriesSpans leads to the spans of an entry of the legend, whose key is a name where the filter takes an id.
 func (d dashboard) SeriesSpans(key string) string {
 	if at := slices.IndexFunc(d.BySource, func(row api.Row) bool { return row.Key == key }); d.StackBy == "source" && at >= 0 {

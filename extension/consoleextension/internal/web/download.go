@@ -2,7 +2,6 @@ package web
 
 import (
 	"bytes"
-	"encoding/csv"
 	"fmt"
 	"mime"
 	"strconv"
@@ -13,18 +12,19 @@ import (
 	"github.com/spanledger/spanledger/internal/safetext"
 )
 
-// downloads write the dashboard's tables whole, with exact amounts.
-var downloads = map[string]func(*bytes.Buffer, dashboard) error{
-	"users.csv":    func(file *bytes.Buffer, d dashboard) error { return api.SpendCSV(file, "user", d.ByUser) },
-	"models.csv":   func(file *bytes.Buffer, d dashboard) error { return api.SpendCSV(file, "model", d.ByModel) },
-	"sources.csv":  writeHealth,
-	"unpriced.csv": writeUnpriced,
-	"series.csv":   writeSeries,
+// downloads give the dashboard's tables whole, with exact amounts.
+var downloads = map[string]func(dashboard) [][]string{
+	"users.csv":    func(d dashboard) [][]string { return api.SpendRecords("user", d.ByUser) },
+	"models.csv":   func(d dashboard) [][]string { return api.SpendRecords("model", d.ByModel) },
+	"sources.csv":  healthRecords,
+	"unpriced.csv": unpricedRecords,
+	"doubts.csv":   doubtRecords,
+	"series.csv":   seriesRecords,
 }
 
 func downloadTable(v *visit) error {
 	name := v.r.PathValue("table")
-	write, found := downloads[name]
+	records, found := downloads[name]
 	if !found {
 		return registry.Errorf(registry.ErrNotFound, "the dashboard has no table %.80q", name)
 	}
@@ -34,8 +34,11 @@ func downloadTable(v *visit) error {
 	}
 	// Without the byte order mark, Excel reads UTF-8 as the machine's code page.
 	file := bytes.NewBufferString("\ufeff")
-	if err := write(file, page); err != nil {
+	if err := api.WriteCSV(file, records(page), page.Standing); err != nil {
 		return err
+	}
+	if page.Provisional {
+		name = "provisional-" + name
 	}
 	first, last := page.Since.UTC().Format(time.DateOnly), page.Until.UTC().Add(-1).Format(time.DateOnly)
 	filename := fmt.Sprintf("spanledger-%s-%s-to-%s-%s", page.Org, first, last, name)
@@ -45,8 +48,8 @@ func downloadTable(v *visit) error {
 	return nil
 }
 
-func writeHealth(file *bytes.Buffer, d dashboard) error {
-	records := [][]string{{"source", "id", "status", "lastEventAt", "rejected7d", "events", "errors", "costUsd", "estimatedCostUsd", "unpricedEvents"}}
+func healthRecords(d dashboard) [][]string {
+	records := [][]string{{"source", "id", "status", "lastEventAt", "rejected7d", "events", "errors", "costUsd", "estimatedCostUsd", "unpricedEvents", "modelCalls", "toolCalls"}}
 	for _, source := range d.Health() {
 		var lastEvent string
 		if source.LastEventAt != nil {
@@ -55,25 +58,34 @@ func writeHealth(file *bytes.Buffer, d dashboard) error {
 		records = append(records, []string{
 			safetext.Cell(source.Name), source.ID, source.Status, lastEvent, whole(d.Rejected(source.Rejections)),
 			whole(source.Events), whole(source.Errors), source.CostUSD.String(), source.EstimatedCostUSD.String(), whole(source.UnpricedEvents),
+			whole(source.ModelCalls), whole(source.ToolCalls),
 		})
 	}
-	return csv.NewWriter(file).WriteAll(records)
+	return records
 }
 
-func writeUnpriced(file *bytes.Buffer, d dashboard) error {
+func unpricedRecords(d dashboard) [][]string {
 	records := [][]string{{"model", "unpricedEvents"}}
 	for _, model := range d.UnpricedModels {
 		records = append(records, []string{safetext.Cell(model.Model), whole(model.Events)})
 	}
-	return csv.NewWriter(file).WriteAll(records)
+	return records
 }
 
-func writeSeries(file *bytes.Buffer, d dashboard) error {
+func doubtRecords(d dashboard) [][]string {
+	records := [][]string{{"cause", "sender", "model", "events"}}
+	for _, doubt := range d.Doubts {
+		records = append(records, []string{doubt.Cause, safetext.Cell(doubt.Sender), safetext.Cell(doubt.Model), whole(doubt.Events)})
+	}
+	return records
+}
+
+func seriesRecords(d dashboard) [][]string {
 	records := [][]string{{"start", d.StackBy, "spendUsd"}}
 	for _, point := range d.Series {
 		records = append(records, []string{point.Start.String(), safetext.Cell(point.Key), point.SpendUSD.String()})
 	}
-	return csv.NewWriter(file).WriteAll(records)
+	return records
 }
 
 func whole(n uint64) string {

@@ -103,6 +103,16 @@ func (f frame) SpanLink(event api.Event) string {
 	return f.Link(tracesPath+"/"+event.TraceID, "span", event.SpanID)
 }
 
+// A caveatNotice is the reasons why a page's figures are provisional.
+type caveatNotice struct {
+	frame
+	api.Standing
+}
+
+func (f frame) Notice(standing api.Standing) caveatNotice {
+	return caveatNotice{f, standing}
+}
+
 // A confirmation is a button that asks before it posts.
 type confirmation struct {
 	ID, Verb, Subject, Consequence, Action, FormToken string

@@ -38,6 +38,7 @@ func newSite(t *testing.T) site {
 	known.Start(t.Context())
 	t.Cleanup(func() { known.Shutdown(context.Background()) })
 	s := service.New(service.Config{Registry: known, Storage: db, AdminToken: adminToken, PublicURL: "http://otlp.example.com", Logger: logger})
+	t.Cleanup(s.Close)
 	admin, err := s.Authenticate(adminToken)
 	require.NoError(t, err)
 	org, err := s.Open(t.Context(), admin, registry.DefaultSlug)

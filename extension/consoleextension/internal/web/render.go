@@ -38,6 +38,8 @@ var templates = sync.OnceValue(func() *template.Template {
 		"snippet":    func(id, title, text string) snippet { return snippet{id, title, text} },
 		"status":     describeStatus,
 		"cause":      describeCause,
+		"doubt":      api.ExplainDoubt,
+		"sentence":   capitalized,
 		"label":      label,
 		"retentions": func(value string) []option { return selecting(value, retentions...) },
 		"types":      sourceTypes,

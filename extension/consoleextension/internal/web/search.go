@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/spanledger/spanledger/internal/api"
+	"github.com/spanledger/spanledger/internal/ledger"
 )
 
 type searchPage struct {
@@ -32,6 +33,8 @@ func showSearch(v *visit) error {
 		Thread:     v.query.Get("thread"),
 		TraceGroup: v.query.Get("group"),
 		OnlyFailed: v.query.Get("errors") != "",
+		Doubt:      v.query.Get("doubt"),
+		Sender:     v.query.Get("sender"),
 		Metadata:   metadataTerms(v.query),
 		Page:       v.query.Get("page"),
 	})
@@ -48,6 +51,14 @@ func metadataTerms(query url.Values) []string {
 // MetadataFields has a field for each term, and an empty one for the next.
 func (p searchPage) MetadataFields() []string {
 	return append(metadataTerms(p.Query), "")
+}
+
+func (p searchPage) Doubts() []option {
+	options := []option{{Label: "Any span"}}
+	for _, cause := range ledger.DoubtCauses {
+		options = append(options, option{Value: string(cause), Label: label(string(cause))})
+	}
+	return selecting(p.Query.Get("doubt"), options...)
 }
 
 // Page returns the address of another page of the same search.

@@ -81,7 +81,7 @@ func (v *visit) loadActivity(page *sourcePage, known string) error {
 	}
 	// The minute is part of it, as ages and windows move by themselves.
 	hash := fnv.New64a()
-	fmt.Fprint(hash, source, latest.Events, time.Now().Unix()/60)
+	fmt.Fprint(hash, source, latest.Events, latest.Provisional, time.Now().Unix()/60)
 	version := fmt.Sprintf("%x", hash.Sum64())
 	if version == known {
 		return nil

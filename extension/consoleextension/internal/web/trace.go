@@ -1,27 +1,30 @@
 package web
 
 import (
-	"cmp"
-	"slices"
+	"errors"
 
 	"github.com/spanledger/spanledger/extension/consoleextension/internal/web/waterfall"
 	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/registry"
+	"github.com/spanledger/spanledger/internal/service"
 )
 
 const (
 	indentPixels = 14
 	// maxIndent leaves room for the name of a span that is nested very deeply.
 	maxIndent = 16
+	// maxLines is as many as a browser shows with ease.
+	maxLines = 20_000
 )
 
 type tracePage struct {
 	frame
 	waterfall.Waterfall
-	ID    string
-	Total api.Totals
+	service.TraceHead
+	ID       string
+	Standing api.Standing
 	// LeftOut counts the spans that have a figure which totals take from other spans.
 	LeftOut, Orphans uint64
 	Lines            []traceLine
@@ -38,72 +41,67 @@ type traceLine struct {
 
 type spanPanel struct {
 	frame
-	*api.Span
-	SourceName string
+	api.Span
+	SourceName func(id string) string
 }
 
-func (v *visit) panel(span *api.Span) spanPanel {
-	return spanPanel{v.frame, span, v.org.SourceName(span.SourceID)}
+func (v *visit) panel(span api.Span) spanPanel {
+	return spanPanel{v.frame, span, v.org.SourceName}
 }
 
 func showTrace(v *visit) error {
-	trace, err := v.org.Trace(v.context(), v.r.PathValue("id"))
+	trace, err := v.org.OpenTrace(v.context(), v.r.PathValue("id"))
 	if err != nil {
 		return err
 	}
-	page := tracePage{Waterfall: waterfall.New(trace.Spans), ID: trace.Spans[0].TraceID}
-	root := page.Rows[0].Span
+	page := tracePage{TraceHead: trace.Head(maxLines), ID: trace.ID, Standing: trace.Standing}
+	page.Waterfall = waterfall.New(page.Spans)
+	root := page.Rows[0]
 	page.frame = v.framed(root.Name, tracesPath)
-	selected := v.selectedSpan(trace)
-	if selected == nil && v.query.Has("span") {
-		page.Problem = "The span that this link names is not stored. The rest of its trace is shown."
-	}
-	page.Panel = v.panel(cmp.Or(selected, root))
 
-	copies := make(map[string]int, len(trace.Spans))
-	for _, span := range trace.Spans {
-		page.add(span.Event)
-		copies[span.SpanID]++
+	selected, err := trace.Span(v.context(), v.query.Get("span"))
+	if errors.Is(err, registry.ErrNotFound) {
+		if v.query.Has("span") {
+			page.Problem = "The span that this link names is not stored. The rest of its trace is shown."
+		}
+		selected, err = trace.Span(v.context(), root.EventID)
 	}
-	for _, row := range page.Rows {
+	if err != nil {
+		return err
+	}
+	page.Panel = v.panel(selected)
+	page.addLines()
+	return v.render("trace", page)
+}
+
+func (p *tracePage) addLines() {
+	copies := make(map[string]int, len(p.Rows))
+	for _, row := range p.Rows {
+		copies[row.SpanID]++
+	}
+	p.Lines = make([]traceLine, len(p.Rows))
+	for at, row := range p.Rows {
 		// One span id can be stored in several projects, and then only the event id tells them apart.
 		key := row.SpanID
 		if copies[key] > 1 {
 			key = row.EventID
 		}
-		page.Lines = append(page.Lines, traceLine{
+		// The parent may be among the spans that are not shown.
+		row.MissingParent = row.MissingParent && !p.Cut
+		p.Lines[at] = traceLine{
 			Row:      row,
-			Link:     page.Link(tracesPath+"/"+page.ID, "span", key),
+			Link:     p.Link(tracesPath+"/"+p.ID, "span", key),
 			Level:    row.Depth + 1,
 			Indent:   min(row.Depth, maxIndent) * indentPixels,
-			Selected: row.Span == page.Panel.Span,
-		})
+			Selected: row.EventID == p.Panel.EventID,
+		}
 		if row.MissingParent {
-			page.Orphans++
+			p.Orphans++
+		}
+		if row.TokensLeftOut || row.CostLeftOut {
+			p.LeftOut++
 		}
 	}
-	return v.render("trace", page)
-}
-
-// add counts an event as the dashboard does.
-func (p *tracePage) add(event api.Event) {
-	counted := api.Totals{Events: 1, EstimatedCostUSD: event.EstimatedCostUSD}
-	if !event.CostLeftOut {
-		counted.CostUSD = event.CostUSD
-	}
-	if !event.TokensLeftOut {
-		counted.TokensInput, counted.TokensOutput = event.TokensInput, event.TokensOutput
-	}
-	if event.Failed {
-		counted.Errors = 1
-	}
-	if event.Unpriced {
-		counted.UnpricedEvents = 1
-	}
-	if event.CostLeftOut || event.TokensLeftOut {
-		p.LeftOut++
-	}
-	p.Total.Add(counted)
 }
 
 // Colour is the class of a bar.
@@ -119,23 +117,32 @@ func (l traceLine) Colour() string {
 	return "c0"
 }
 
-func (v *visit) selectedSpan(trace api.Trace) *api.Span {
-	key := v.query.Get("span")
-	at := slices.IndexFunc(trace.Spans, func(span api.Span) bool { return span.SpanID == key || span.EventID == key })
-	if at < 0 {
-		return nil
+// Badges say what is unusual about a span.
+func (l traceLine) Badges() (badges []badge) {
+	if l.Failed {
+		badges = append(badges, badge{"error", "bad"})
 	}
-	return &trace.Spans[at]
+	if l.TokensLeftOut || l.CostLeftOut {
+		badges = append(badges, badge{Text: "left out"})
+	} else if l.CopyOf != nil {
+		badges = append(badges, badge{Text: "copy"})
+	}
+	if l.Doubt != "" {
+		badges = append(badges, badge{"in doubt", "warn"})
+	}
+	if l.MissingParent {
+		badges = append(badges, badge{"parent missing", "warn"})
+	}
+	if l.InCycle {
+		badges = append(badges, badge{"parent loop", "warn"})
+	}
+	return badges
 }
 
 func showSpan(v *visit) error {
-	trace, err := v.org.Trace(v.context(), v.r.PathValue("id"))
+	span, err := v.org.Span(v.context(), v.r.PathValue("id"), v.query.Get("span"))
 	if err != nil {
 		return err
-	}
-	span := v.selectedSpan(trace)
-	if span == nil {
-		return registry.Errorf(registry.ErrNotFound, "the trace has no span %.80q", v.query.Get("span"))
 	}
 	return v.render("span", v.panel(span))
 }
@@ -145,21 +152,11 @@ func (p spanPanel) Offset(event api.SpanEvent) uint64 {
 	return max(event.TimeUnixNano, p.StartTimeUnixNano) - p.StartTimeUnixNano
 }
 
-// Badges say what is unusual about a span.
-func (l traceLine) Badges() (badges []badge) {
-	if l.Failed {
-		badges = append(badges, badge{"error", "bad"})
-	}
-	if l.TokensLeftOut || l.CostLeftOut {
-		badges = append(badges, badge{Text: "left out"})
-	}
-	if l.MissingParent {
-		badges = append(badges, badge{"parent missing", "warn"})
-	}
-	if l.InCycle {
-		badges = append(badges, badge{"parent loop", "warn"})
-	}
-	return badges
+// FromCopy reports whether totals count a figure for the span that only a copy of its call reported.
+func (p spanPanel) FromCopy() bool {
+	differs := func(counted, own uint64) bool { return counted != 0 && counted != own }
+	return !p.Counted.CostUSD.IsZero() && !p.Counted.CostUSD.Equal(p.CostUSD.Decimal) ||
+		differs(p.Counted.TokensInput, p.TokensInputAll) || differs(p.Counted.TokensOutput, p.TokensOutputAll)
 }
 
 func (p spanPanel) ContentDropped() bool {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/registry"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
@@ -20,14 +21,23 @@ var sourceTypeNames = map[string]string{
 	"claude_code":   "Claude Code",
 }
 
-// label words a retention class or a source type.
+var doubtNames = map[ledger.DoubtCause]string{
+	ledger.NoUsage:       "No usage",
+	ledger.UnreadTokens:  "Unread tokens",
+	ledger.ZeroCost:      "Cost of $0",
+	ledger.UnpricedUsage: "Unpriced usage",
+	ledger.CostTwice:     "Cost may count twice",
+	ledger.OldCache:      "Old cache count",
+}
+
+// label words a retention class, a source type or the cause of a doubt.
 func label(value string) string {
 	for _, retention := range retentions {
 		if retention.Value == value {
 			return retention.Label
 		}
 	}
-	return cmp.Or(sourceTypeNames[value], value)
+	return cmp.Or(sourceTypeNames[value], doubtNames[ledger.DoubtCause(value)], value)
 }
 
 func sourceTypes(selected string) []option {

@@ -4,7 +4,8 @@ const tree = document.querySelector(".waterfall");
 const panel = document.getElementById("span");
 const rows = [...tree.children];
 const level = (row) => Number(row.ariaLevel);
-let selected = tree.querySelector('[aria-selected="true"]');
+// The span that is open may lie beyond the rows of a trace that is cut.
+let selected = tree.querySelector('[aria-selected="true"]') ?? rows[0];
 let focused = selected;
 let loading;
 

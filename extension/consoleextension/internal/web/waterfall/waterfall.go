@@ -20,7 +20,7 @@ type Waterfall struct {
 
 // Row is one span. X and Width are percentages of the trace's duration.
 type Row struct {
-	*api.Span
+	*api.Outline
 	Depth       int
 	HasChildren bool
 	// MissingParent marks a span whose parent is not stored.
@@ -33,7 +33,7 @@ type Row struct {
 const noParent = -1
 
 // New lays out spans, which are in order of start time.
-func New(spans []api.Span) Waterfall {
+func New(spans []api.Outline) Waterfall {
 	if len(spans) == 0 {
 		return Waterfall{}
 	}
@@ -58,7 +58,7 @@ func New(spans []api.Span) Waterfall {
 			depths[at] = depths[parents[at]] + 1
 		}
 		w.Rows = append(w.Rows, Row{
-			Span:          &spans[at],
+			Outline:       &spans[at],
 			Depth:         depths[at],
 			HasChildren:   len(children[at]) > 0,
 			MissingParent: parents[at] == noParent && !cut[at] && spans[at].ParentSpanID != "",
@@ -70,7 +70,7 @@ func New(spans []api.Span) Waterfall {
 }
 
 // findParents prefers a parent in the span's own project or source, as one id may be stored in several.
-func findParents(spans []api.Span) []int {
+func findParents(spans []api.Outline) []int {
 	type scopedID struct {
 		project, source, id string
 	}

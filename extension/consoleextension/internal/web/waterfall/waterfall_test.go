@@ -12,8 +12,8 @@ import (
 	"github.com/spanledger/spanledger/internal/api"
 )
 
-func span(id, parent byte, startSecond int64, length time.Duration) api.Span {
-	made := api.Span{DurationNs: uint64(length)}
+func span(id, parent byte, startSecond int64, length time.Duration) api.Outline {
+	made := api.Outline{DurationNs: uint64(length)}
 	made.SpanID, made.EventTime.Time = string([]byte{id}), time.Unix(startSecond, 0)
 	if parent != 0 {
 		made.ParentSpanID = string([]byte{parent})
@@ -22,7 +22,7 @@ func span(id, parent byte, startSecond int64, length time.Duration) api.Span {
 }
 
 func TestOrderAndMarks(t *testing.T) {
-	w := New([]api.Span{
+	w := New([]api.Outline{
 		span(1, 0, 0, 10*time.Second),
 		span(2, 1, 1, time.Second),
 		span(3, 99, 2, time.Second),
@@ -50,7 +50,7 @@ func TestOrderAndMarks(t *testing.T) {
 }
 
 func TestParentInTheSameProjectWins(t *testing.T) {
-	spans := []api.Span{span(1, 0, 0, 0), span(1, 0, 0, 0), span(2, 1, 1, 0)}
+	spans := []api.Outline{span(1, 0, 0, 0), span(1, 0, 0, 0), span(2, 1, 1, 0)}
 	spans[1].Project = "other"
 	rows := New(spans).Rows
 	assert.True(t, rows[0].HasChildren)
@@ -60,7 +60,7 @@ func TestParentInTheSameProjectWins(t *testing.T) {
 func TestAnyLinksShowEverySpanOnceBelowItsParent(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for range 500 {
-		spans := make([]api.Span, 1+random.IntN(30))
+		spans := make([]api.Outline, 1+random.IntN(30))
 		for at := range spans {
 			spans[at] = span(byte(at+1), byte(random.IntN(len(spans)+3)), int64(at), 0)
 			spans[at].DurationNs = math.MaxUint64 >> random.IntN(65)

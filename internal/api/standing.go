@@ -1,0 +1,22 @@
+package api
+
+// Standing says how final a report is.
+type Standing struct {
+	// SettledThrough is a time of receipt: all that was acknowledged by then is settled, but for the traces that Caveats names.
+	SettledThrough Time `json:"settledThrough"`
+	// Provisional is set where a figure may be off. Caveats then says why.
+	Provisional bool     `json:"provisional"`
+	Caveats     []Caveat `json:"caveats"`
+	// MoreCaveats counts those that are not listed.
+	MoreCaveats uint64 `json:"moreCaveats"`
+}
+
+// Caveat is one reason for a report to be provisional.
+type Caveat struct {
+	Cause   string `json:"cause"`
+	Message string `json:"message"`
+	// These place the trace that it is about, if any. Project is a slug, and empty for a source.
+	Project  string `json:"project"`
+	SourceID string `json:"sourceId"`
+	TraceID  string `json:"traceId"`
+}
