@@ -51,6 +51,13 @@ func (d draft) add(t *testing.T, n, parent byte, name string, attributes map[str
 	}
 }
 
+func (d draft) moveLastTo(projectID string) {
+	spans := d.ResourceSpans().At(0).ScopeSpans().At(0).Spans()
+	attributes := spans.At(spans.Len() - 1).Attributes()
+	attributes.PutStr(attr.ProjectID, projectID)
+	attributes.Remove(attr.SourceID)
+}
+
 func TestTraces(t *testing.T) {
 	f := newFixture(t)
 	t.Run("large", f.testLargeTrace)
@@ -148,13 +155,17 @@ func (f *fixture) testLoggedMessages(t *testing.T) {
 	d.add(t, 6, 1, "claude_code.user_prompt", says("prompt", "user", "another kind of log", true))
 	d.add(t, 7, 0, "talkative", says("prompt", "user", "My own.", false))
 	d.add(t, 8, 7, "gen_ai.user.message", says("prompt", "user", "My own, again.", true))
+	d.add(t, 9, 0, "routed by its own attribute", map[string]any{attr.Actor: "reader"})
+	d.moveLastTo("one-project")
+	d.add(t, 10, 9, "gen_ai.user.message", says("prompt", "user", "From next door.", true))
+	d.moveLastTo("another-project")
 	require.NoError(t, f.db.Write(t.Context(), d.Traces))
 	require.NoError(t, f.db.Write(t.Context(), d.Traces))
 
 	var trace api.Trace
 	require.NoError(t, json.Unmarshal([]byte(f.call(t, adminToken, http.MethodGet, "/orgs/default/traces/"+d.id.String(), "").body), &trace))
 	for route, spans := range map[string][]api.Span{"trace": trace.Spans, "search": must(f.admin.Spans(t.Context(), api.SpanQuery{User: "reader"})).Spans} {
-		require.Len(t, spans, 8, route)
+		require.Len(t, spans, 10, route)
 		conversations := map[string]string{}
 		for _, span := range spans {
 			conversations[span.SpanID[:2]] = fmt.Sprint(span.Input, span.Output)
@@ -162,5 +173,6 @@ func (f *fixture) testLoggedMessages(t *testing.T) {
 		assert.Equal(t, "[{system Be brief.} {user Hi.}] [{assistant Hello.}]", conversations["01"], route)
 		assert.Equal(t, "[{user Hi.}] []", conversations["03"], route)
 		assert.Equal(t, "[{user My own.}] []", conversations["07"], route)
+		assert.Equal(t, "[{user From next door.}] []", conversations["09"], route)
 	}
 }
