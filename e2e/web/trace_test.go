@@ -67,7 +67,7 @@ func (w website) testMarkup(t *testing.T) {
 
 	tab.Follow("#by-user tbody a")
 	check("name", "user", "model", "source")
-	assert.Len(t, tab.Texts("#results tbody tr"), 1)
+	assert.Len(t, tab.Texts("#results tbody tr"), 2, "the root takes the only user that its trace names")
 
 	tab.Follow("#results tbody a")
 	inPanel := []string{"name", "user", "model", "role", "prompt", "completion", "thread", "key", "value", "status", "event", "link"}

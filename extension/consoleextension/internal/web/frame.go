@@ -107,10 +107,12 @@ func (f frame) SpanLink(event api.Event) string {
 type caveatNotice struct {
 	frame
 	api.Standing
+	// OpenTrace is the id of the trace that the page shows, which needs no link.
+	OpenTrace string
 }
 
 func (f frame) Notice(standing api.Standing) caveatNotice {
-	return caveatNotice{f, standing}
+	return caveatNotice{frame: f, Standing: standing}
 }
 
 // A confirmation is a button that asks before it posts.

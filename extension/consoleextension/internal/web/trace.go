@@ -104,6 +104,10 @@ func (p *tracePage) addLines() {
 	}
 }
 
+func (p tracePage) Caveats() caveatNotice {
+	return caveatNotice{p.frame, p.Standing, p.ID}
+}
+
 // Colour is the class of a bar.
 func (l traceLine) Colour() string {
 	switch {
