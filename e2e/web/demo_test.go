@@ -77,6 +77,7 @@ func (w website) testDemo(t *testing.T) {
 
 	t.Run("figures agree with the CLI", func(t *testing.T) { w.testFigures(t, org, first.SourceID) })
 	t.Run("search", func(t *testing.T) { w.testSearch(t, org) })
+	t.Run("doubts and copies", func(t *testing.T) { w.testDoubtsAndCopies(t, org, first.SourceID) })
 	t.Run("looks", func(t *testing.T) {
 		tab := w.asAdmin(t, org, "/governance")
 		for name, page := range map[string]string{

@@ -37,6 +37,8 @@ func TestWebConsole(t *testing.T) {
 	t.Run("markup stays text", site.testMarkup)
 	t.Run("large broken trace", site.testLargeTrace)
 	t.Run("demo", site.testDemo)
+	t.Run("settlement behind", site.testSettlementBehind)
+	t.Run("trace too large", site.testTraceTooLarge)
 	t.Run("storage down", func(t *testing.T) { testPagesInOutage(t, chromium) })
 }
 

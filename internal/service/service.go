@@ -21,6 +21,7 @@ import (
 type Storage interface {
 	ledger.Reader
 	ledger.Eraser
+	ledger.Verifier
 }
 
 // Config is what a Service is made from.

@@ -65,6 +65,7 @@ func (a *app) root() *cobra.Command {
 		a.spendCommand(),
 		a.ocsfCommand(),
 		a.eraseCommand(),
+		a.verifyCommand(),
 		a.demoCommand(),
 		a.schemaCommand(),
 		a.versionCommand(),

@@ -599,6 +599,24 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/Erasure'}
         default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/verifications:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    post:
+      operationId: verify
+      summary: Take one step of working out verdicts and totals afresh from the stored events
+      description: Pass next back as cursor, with the same since and repair, until it is empty. A step that mends something leaves an audit record.
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/VerifyStep'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Verification'}
+        default: {$ref: '#/components/responses/Problem'}
 components:
   securitySchemes:
     token: {type: http, scheme: bearer}
@@ -1211,3 +1229,33 @@ components:
       required: [user]
       properties:
         user: {type: string, description: An actor or a customer identifier.}
+    VerifyStep:
+      type: object
+      properties:
+        since: {type: string, description: 'A time of receipt: RFC 3339, a date (midnight UTC) or an age such as 30d. Without it, all.'}
+        repair: {type: boolean, description: 'Mend each difference, and update outdated events.'}
+        cursor: {type: string, description: The next of the step before.}
+    Verification:
+      description: One step. Its counts are of deliveries.
+      type: object
+      required: [checked, unjudged, outdated, differences, repaired, auditId, remaining, next]
+      properties:
+        checked: {type: integer, minimum: 0}
+        unjudged: {type: integer, minimum: 0, description: 'Among checked, those of which only the repeats could be verified.'}
+        outdated: {type: integer, minimum: 0, description: 'Judged by an earlier release, and attributed otherwise by today''s rules.'}
+        differences:
+          type: array
+          items:
+            type: object
+            required: [kind, subject, stored, expected]
+            properties:
+              kind:
+                type: string
+                enum: [verdict, summary, index]
+              subject: {type: string, description: 'An event''s id, or which summary.'}
+              stored: {type: string}
+              expected: {type: string}
+        repaired: {type: boolean, description: The step mended or updated something.}
+        auditId: {type: string, description: The id of its audit record if it did.}
+        remaining: {type: integer, minimum: 0}
+        next: {type: string, description: The cursor of the next step; empty after the last.}

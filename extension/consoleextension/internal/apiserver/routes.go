@@ -83,4 +83,5 @@ var routes = []route{
 		_ = http.NewResponseController(r.writer).SetWriteDeadline(time.Time{})
 		return r.org.Erase(r.ctx, body)
 	})),
+	act(orgPath+"/verifications", withBody(func(r *request, body api.VerifyStep) (any, error) { return r.org.Verify(r.ctx, body) })),
 }

@@ -101,6 +101,8 @@ func (f *fixture) testBadInput(t *testing.T) {
 		{"POST /sources", ``, 400, "name must not be empty"},
 		{"POST /sources", `{"name":"a","sourceType":"webhook"}`, 400, "otel_generic"},
 		{"POST /sources/{id}/rotate", `{"grace":"-1h"}`, 400, "not a duration"},
+		{"POST /verifications", `{"since":"soon"}`, 400, `since: "soon" is not a time`},
+		{"POST /verifications", `{"cursor":"x"}`, 400, "not one that Spanledger gave out"},
 		{"POST /erasures", `{"user":"(unattributed)"}`, 400, "must name a person"},
 	} {
 		method, path, _ := strings.Cut(test.request, " ")
