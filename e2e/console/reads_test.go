@@ -74,7 +74,9 @@ func consoleSpansAndTrace(t *testing.T, c *harness.Collector) {
 	for flags, want := range map[string]int{
 		"": 50, "--limit 0": 1102, "--limit 1001": 1001, "--since 1h": 2, "--until 1h --limit 0": 1100,
 		"--user dev@example.com": 2, "--user (unattributed) --limit 0": 1100, "--model gpt-4o": 2, "--failed": 1,
-		"--customer c1": 1, "--thread t1": 1, "--trace-group g1": 1, "--meta plan=a=b": 1, "--meta plan": 1, "--meta plan --meta other": 0,
+		"--meta plan=a=b": 1, "--meta plan": 1, "--meta plan --meta other": 0,
+		// The root takes the only one that its trace names.
+		"--customer c1": 2, "--thread t1": 2, "--trace-group g1": 2,
 	} {
 		ids := map[string]bool{}
 		found := harness.Lines[api.Span](t, org, strings.Fields("spans "+flags)...)
@@ -90,7 +92,7 @@ func consoleSpansAndTrace(t *testing.T, c *harness.Collector) {
 	assert.True(t, spans[0].TokensLeftOut && spans[0].EstimatedCostUSD.IsZero())
 	assert.True(t, !spans[1].TokensLeftOut && spans[1].EstimatedCostUSD.IsPositive())
 	assert.Equal(t, []string{"", "dev@example.com"}, []string{spans[1].Actor, spans[1].AttributedActor})
-	assert.Regexp(t, `\ncall-\d+ .*tokens left out of totals\n  call-\d+ .*estimated +failed`, org.CLI(t, "trace", root.TraceID().String()))
+	assert.Regexp(t, `\ncall-\d+ .*copy of span 0200000000000000; tokens left out of totals\n  call-\d+ .*estimated +failed`, org.CLI(t, "trace", root.TraceID().String()))
 	assert.Contains(t, cliError(t, org, "trace", strings.Repeat("f", 32)), "no trace")
 }
 

@@ -135,14 +135,6 @@ func notesOn(event api.Event) string {
 	if event.Failed {
 		notes = append(notes, "failed")
 	}
-	switch {
-	case event.TokensLeftOut && event.CostLeftOut:
-		notes = append(notes, "tokens and cost left out of totals")
-	case event.TokensLeftOut:
-		notes = append(notes, "tokens left out of totals")
-	case event.CostLeftOut:
-		notes = append(notes, "cost left out of totals")
-	}
 	if other := event.CopyOf; other != nil {
 		note := "copy of span " + other.SpanID
 		if other.TraceID != event.TraceID {
@@ -152,6 +144,14 @@ func notesOn(event api.Event) string {
 			note += " in " + cmp.Or(other.Project, other.SourceID)
 		}
 		notes = append(notes, note)
+	}
+	switch {
+	case event.TokensLeftOut && event.CostLeftOut:
+		notes = append(notes, "tokens and cost left out of totals")
+	case event.TokensLeftOut:
+		notes = append(notes, "tokens left out of totals")
+	case event.CostLeftOut:
+		notes = append(notes, "cost left out of totals")
 	}
 	if event.Doubt != "" {
 		notes = append(notes, "doubt: "+event.Doubt)
