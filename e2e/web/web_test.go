@@ -37,11 +37,13 @@ func TestWebConsole(t *testing.T) {
 	t.Run("markup stays text", site.testMarkup)
 	t.Run("large broken trace", site.testLargeTrace)
 	t.Run("demo", site.testDemo)
+	t.Run("settlement behind", site.testSettlementBehind)
+	t.Run("trace too large", site.testTraceTooLarge)
 	t.Run("storage down", func(t *testing.T) { testPagesInOutage(t, chromium) })
 }
 
 // signIn asks for a page, and gets there by way of the sign-in form.
-func (w website) signIn(t *testing.T, token, page string) *browser.Tab {
+func (w website) signIn(t testing.TB, token, page string) *browser.Tab {
 	t.Helper()
 	tab := w.browser.NewTab(t, w.Console)
 	tab.Open(page)

@@ -81,6 +81,7 @@ func (f *fixture) testBadInput(t *testing.T) {
 		{"GET /spans?failed=yes", "", 400, "neither true nor false"},
 		{"GET /spans?meta==x", "", 400, "KEY=VALUE"},
 		{"GET /spans?page=x", "", 400, "page token"},
+		{"GET /spans?doubt=some", "", 400, "use one of no_usage, "},
 		{"GET /traces/abc", "", 400, "32 hexadecimal digits"},
 		{"GET /ocsf?cursor=x", "", 400, `cursor "x"`},
 		{"GET /ocsf?limit=0", "", 400, "between 1 and"},
@@ -100,6 +101,8 @@ func (f *fixture) testBadInput(t *testing.T) {
 		{"POST /sources", ``, 400, "name must not be empty"},
 		{"POST /sources", `{"name":"a","sourceType":"webhook"}`, 400, "otel_generic"},
 		{"POST /sources/{id}/rotate", `{"grace":"-1h"}`, 400, "not a duration"},
+		{"POST /verifications", `{"since":"soon"}`, 400, `since: "soon" is not a time`},
+		{"POST /verifications", `{"cursor":"x"}`, 400, "not one that Spanledger gave out"},
 		{"POST /erasures", `{"user":"(unattributed)"}`, 400, "must name a person"},
 	} {
 		method, path, _ := strings.Cut(test.request, " ")
