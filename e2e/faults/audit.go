@@ -4,7 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"fmt"
-	"maps"
+	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -19,7 +19,7 @@ import (
 )
 
 // Audit compares a stopped load with all that an organization has: each span once in
-// each public view, and each person's events, cost and tokens. The load must be its only one.
+// each public view, and each person's events, cost and tokens. The load must be all that it was sent.
 func (l *Load) Audit(t testing.TB, org harness.Org) {
 	t.Helper()
 	want := map[string]usage{}
@@ -31,11 +31,13 @@ func (l *Load) Audit(t testing.TB, org harness.Org) {
 	}
 	require.NotEmpty(t, want)
 
-	// The CLI's read waits for settlement, which a large backlog may take longer over than one read does.
+	// Settlement may take longer than one read waits for it. A report that does not say so must be right.
 	var got map[string]usage
-	for deadline := time.Now().Add(harness.Patience); !maps.Equal(want, got) && time.Now().Before(deadline); time.Sleep(100 * time.Millisecond) {
+	for deadline, provisional := time.Now().Add(harness.Patience), true; provisional; time.Sleep(100 * time.Millisecond) {
+		require.False(t, time.Now().After(deadline), "the report stays provisional")
 		got = map[string]usage{}
 		spend := harness.JSON[api.Spend](t, org, "spend", "--by", "user")
+		provisional = spend.Provisional
 		for _, row := range spend.Rows {
 			got[row.Key] = usage{row.Events, uint64(row.CostUSD.Shift(9).IntPart()), row.TokensInput}
 		}
@@ -43,9 +45,11 @@ func (l *Load) Audit(t testing.TB, org harness.Org) {
 	}
 	assert.Equal(t, want, got, "`spanledger spend --by user`")
 
+	organizations := harness.JSON[[]api.Organization](t, org, "org", "list")
+	own := " WHERE organization_id = '" + organizations[slices.IndexFunc(organizations, func(o api.Organization) bool { return o.Slug == org.Slug })].ID + "'"
 	conn := harness.Connect(t, org.DSN(t))
 	defer conn.Close()
-	rows, err := conn.Query(t.Context(), "SELECT actor, count(), sum(cost_nanos), sum(tokens_input) FROM governance_kpis GROUP BY actor")
+	rows, err := conn.Query(t.Context(), "SELECT actor, count(), sum(cost_nanos), sum(tokens_input) FROM governance_kpis"+own+" GROUP BY actor")
 	require.NoError(t, err)
 	for clear(got); rows.Next(); {
 		var user string
@@ -57,7 +61,7 @@ func (l *Load) Audit(t testing.TB, org harness.Org) {
 	assert.Equal(t, want, got, "sums over governance_kpis")
 
 	for _, view := range []string{"recorded_spans", "governance_kpis", "governance_ocsf_events"} {
-		rows, err := conn.Query(t.Context(), "SELECT span_id FROM "+view)
+		rows, err := conn.Query(t.Context(), "SELECT span_id FROM "+view+own)
 		require.NoError(t, err)
 		seen := map[uint64]int{}
 		for rows.Next() {

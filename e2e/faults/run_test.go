@@ -62,6 +62,7 @@ func TestFaults(t *testing.T) {
 		all.Go(func() {
 			t.Run(name, func(t *testing.T) {
 				collectors, list := deploy(t)
+				list = append(list, settlementFaults...)
 				spans.Add(endure(t, collectors, list, *minSpans/uint64(len(deployments))))
 				faults.Add(uint64(len(list) * *rounds))
 			})
@@ -101,6 +102,10 @@ func endure(t *testing.T, collectors []*harness.Collector, faults []fault, spans
 	r.load.Stop(t)
 	r.load.Audit(t, r.Org)
 	follower.Audit(t, r.load)
+	for _, org := range harness.JSON[[]api.Organization](t, r.Org, "org", "list") {
+		// It exits 1 on any difference.
+		harness.Org{Collector: r.Collector, Slug: org.Slug}.CLI(t, "verify")
+	}
 	t.Logf("%d spans acknowledged in %d requests; %d tries refused, %d unanswered; %d second deliveries stored and left out",
 		r.load.Acknowledged(), r.load.Tries(Acknowledged), r.load.Tries(Refused), r.load.Tries(Unanswered), r.secondDeliveries(t))
 	return r.load.Acknowledged()

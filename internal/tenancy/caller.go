@@ -16,6 +16,13 @@ type Project struct {
 	Slug        string
 	Retention   RetentionClass
 	DropContent bool
+	Strict      *StrictContent
+}
+
+// StrictContent is set where only what is known to be safe is kept. DropContent is then set too.
+type StrictContent struct {
+	// AllowedKeys lists the attributes whose text an admin has allowed, beyond the built-in ones.
+	AllowedKeys []string
 }
 
 // Source is a governance feed with a secret of its own.
@@ -25,6 +32,7 @@ type Source struct {
 	AllowedLabel string
 	Retention    RetentionClass
 	DropContent  bool
+	Strict       *StrictContent
 	// ProjectID is the organization's hidden governance project.
 	ProjectID string
 }

@@ -53,7 +53,7 @@ func (c clock) now() time.Time {
 // TimeOfReceipt is the node's time or, while that is behind the stored rows, the instant after the last of them.
 // Call it with the insert open.
 func (s *Session) TimeOfReceipt(ctx context.Context) (time.Time, error) {
-	if s.clock.floor.Before(s.clock.reading) {
+	if s.clock.floor.Before(s.clock.reading) && s.clock.fresh() {
 		return s.clock.now(), nil
 	}
 	last, err := readNanos(ctx, s.Spans.client, floor(s.target))
