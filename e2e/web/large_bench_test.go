@@ -57,12 +57,17 @@ func BenchmarkLargeTrace(b *testing.B) {
 	b.Run("page", func(b *testing.B) {
 		tab := site.signIn(b, site.AdminToken(b), sourcesPage)
 		for b.Loop() {
+			b.StopTimer()
+			tab.Open(sourcesPage)
+			b.StartTimer()
 			tab.Open("/traces/" + trace.id.String())
 		}
-		b.ReportMetric(browser.Eval[float64](tab, `() => performance.getEntriesByType("navigation")[0].responseEnd`), "server-ms")
+		for unit, mark := range map[string]string{"server-ms": "responseStart", "loaded-ms": "domComplete"} {
+			b.ReportMetric(browser.Eval[float64](tab, `mark => performance.getEntriesByType("navigation")[0][mark]`, mark), unit)
+		}
 		require.Len(b, tab.Texts(".waterfall a"), spans)
 		began := time.Now()
-		tab.Click(".waterfall a:last-child b")
+		tab.Click(".waterfall > :last-child a:last-child b")
 		tab.AwaitText("#span h2", fmt.Sprint("call ", spans))
 		b.ReportMetric(float64(time.Since(began).Milliseconds()), "open-span-ms")
 		b.ReportMetric(peakMB(b, site.PID()), "collector+engine-peak-MB")

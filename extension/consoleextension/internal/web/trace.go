@@ -2,6 +2,7 @@ package web
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/spanledger/spanledger/extension/consoleextension/internal/web/waterfall"
 	"github.com/spanledger/spanledger/internal/api"
@@ -17,6 +18,8 @@ const (
 	maxIndent = 16
 	// maxLines is as many as a browser shows with ease.
 	maxLines = 20_000
+	// blockLines is in trace.css too.
+	blockLines = 100
 )
 
 type tracePage struct {
@@ -102,6 +105,11 @@ func (p *tracePage) addLines() {
 			p.LeftOut++
 		}
 	}
+}
+
+// Blocks groups the lines, so that a browser lays out only those near the screen.
+func (p tracePage) Blocks() [][]traceLine {
+	return slices.Collect(slices.Chunk(p.Lines, blockLines))
 }
 
 func (p tracePage) Caveats() caveatNotice {

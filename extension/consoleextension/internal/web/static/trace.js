@@ -2,7 +2,7 @@
 
 const tree = document.querySelector(".waterfall");
 const panel = document.getElementById("span");
-const rows = [...tree.children];
+const rows = [...tree.querySelectorAll("a")];
 const level = (row) => Number(row.ariaLevel);
 // The span that is open may lie beyond the rows of a trace that is cut.
 let selected = tree.querySelector('[aria-selected="true"]') ?? rows[0];
@@ -10,7 +10,7 @@ let focused = selected;
 let loading;
 
 for (const row of rows) row.tabIndex = row === focused ? 0 : -1;
-tree.scrollTop = selected.offsetTop - tree.clientHeight / 2;
+tree.scrollTop = rows.indexOf(selected) * rows[0].offsetHeight - tree.clientHeight / 2;
 
 function focus(row) {
   if (!row) return;
@@ -27,6 +27,7 @@ function fold(row, folded) {
     each.hidden = level(each) > hideBelow;
     if (!each.hidden) hideBelow = each.ariaExpanded === "false" ? level(each) : Infinity;
   }
+  for (const block of tree.children) block.classList.toggle("folded", block.querySelector("[hidden]") !== null);
 }
 
 async function select(row) {
