@@ -27,10 +27,13 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 	}
 	requireCalls(t, org, callsPerClass*len(tenancy.RetentionClasses))
 
+	runScript(t, `INSERT INTO backlog (key, received_at, retention_days, large) SELECT retention_days, max(received_at), retention_days, 1
+		FROM event_store GROUP BY retention_days`, conn)
+
 	// A table that is added later must expire too, or be named here as holding nothing of a span.
 	tables := value[[]string](t, conn, `SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase()
-		AND engine LIKE '%MergeTree' AND name NOT IN ('schema_migrations', 'registry_log', 'credential_activity', 'settlement')`)
-	require.Subset(t, tables, []string{"span_store", "event_store", "trace_index", "summaries"})
+		AND engine LIKE '%MergeTree' AND name NOT IN ('schema_migrations', 'registry_log', 'credential_activity', 'settlement', 'revisions')`)
+	require.Subset(t, tables, []string{"span_store", "event_store", "trace_index", "summaries", "backlog"})
 	classesIn := func(table string) []uint16 {
 		return value[[]uint16](t, conn, "SELECT arraySort(groupUniqArray(retention_days)) FROM "+table)
 	}
@@ -54,7 +57,7 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 	runScript(t, "TRUNCATE TABLE settlement;\nTRUNCATE TABLE summaries", conn)
 	c.Restart(t)
 	require.Eventually(t, func() bool {
-		return value[bool](t, conn, "SELECT toBool(max(sliced_to) > 0 AND empty(argMax(pending_since, horizon))) FROM settlement")
+		return value[bool](t, conn, "SELECT toBool(max(sliced_to) > 0 AND empty(argMax(pending_since, (horizon, step)))) FROM settlement")
 	}, harness.Patience, 50*time.Millisecond)
 
 	requireKept := func(classes []tenancy.RetentionClass) {

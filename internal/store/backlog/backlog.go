@@ -40,7 +40,7 @@ const (
 
 // SetAside is a query of the IDs of the strands that a pass must not look up, as they may be of any size.
 func SetAside(db *conn.Conn) string {
-	return "SELECT bitXor(key, scope) FROM " + db.Table("backlog") + " WHERE large OR closed"
+	return "SELECT bitXor(key, scope) FROM " + db.Table("backlog") + " WHERE large OR is_call"
 }
 
 // Describe makes an entry for each strand of some events. from is as related.NewKeys.

@@ -165,7 +165,9 @@ func (p *pass) judgeSeeds(ctx context.Context, revised related.Inserts) error {
 		}
 		for _, seed := range judge.Seeds {
 			if seed.Outcome != related.Complete {
-				p.aside[seed.Strand] = &backlog.Entry{Partners: union(seed.Partners, p.seeds[seed.Strand])}
+				p.aside[seed.Strand] = &backlog.Entry{
+					Large: p.index.Own(seed.Strand).Events > LargeTrace, Partners: union(seed.Partners, p.seeds[seed.Strand]),
+				}
 			}
 		}
 	}
