@@ -53,7 +53,7 @@ func awaitRest(b *testing.B, c *harness.Collector) {
 	defer conn.Close()
 	work := "SELECT 1 FROM system.merges UNION ALL SELECT 1 FROM system.processes WHERE elapsed > 0.05 AND user = currentUser()"
 	if harness.Query[uint8](b, c, "EXISTS TABLE settlement") == 1 {
-		work += " UNION ALL SELECT 1 FROM settlement HAVING notEmpty(argMax(pending_since, horizon))"
+		work += " UNION ALL SELECT 1 FROM settlement HAVING notEmpty(argMax(pending_since, (horizon, step)))"
 	}
 	for lastBusy := time.Now(); time.Since(lastBusy) < 2500*time.Millisecond; time.Sleep(500 * time.Millisecond) {
 		var busy uint64

@@ -1,5 +1,5 @@
 # docs/performance.md describes these. They read /proc, so they need Linux. BENCH_FLAGS passes flags such as -rounds=5.
-.PHONY: bench bench-latency bench-reads bench-limits
+.PHONY: bench bench-latency bench-reads bench-traces bench-limits
 BENCH = go test ./bench -run '^$$' -benchtime 1x -timeout 2h -v -bench
 
 bench: build bin/otelcol-stock
@@ -10,6 +10,10 @@ bench-latency: build
 
 bench-reads: build
 	$(BENCH) Reads $(BENCH_FLAGS)
+
+bench-traces: build
+	$(BENCH) HotTrace $(BENCH_FLAGS)
+	go test ./e2e/web -run '^$$' -benchtime 1x -v -bench LargeTrace
 
 # Sends the built collector hostile loads on loopback, and fails if it dies or its memory passes 1.5 GB.
 bench-limits: build

@@ -2,6 +2,7 @@ package genai
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"net/http"
 	"strings"
@@ -35,27 +36,27 @@ var dialectSpend = map[string]trueSpend{
 	"openinference": {1000, 200, "0", "0.004995"},
 	"vercel":        {1000, 200, "0", "0.004"},
 	"vercel-7":      {1000, 200, "0", "0.004"},
-	"langfuse":      {600, 150, "0", "0.004"},
+	"langfuse":      {1000, 200, "0", "0.004"},
 	"langsmith":     {1000, 200, "0", "0.004995"},
 	"langwatch":     {1000, 200, "0.004", "0"},
 	"pydantic-ai":   {1000, 200, "0.004", "0"},
 	"litellm":       {1000, 200, "0.004", "0"},
 	"openrouter":    {1000, 200, "0.004", "0"},
 	"google-adk":    {1000, 200, "0", "0.000692"},
-	"strands":       {500, 200, "0", "0.004995"},
+	"strands":       {1000, 200, "0", "0.004995"},
 	"respan":        {1000, 200, "0", "0.0045"},
 	"respan-sdk":    {1000, 200, "0", "0.0045"},
 	"respan-legacy": {1000, 200, "0", "0.0045"},
-	"claude-code":   {500, 200, "0", "0.004995"},
+	"claude-code":   {1000, 200, "0", "0.004995"},
 	"codex":         {1000, 200, "0", "0.004"},
 	"gemini-cli":    {1000, 150, "0", "0.000675"},
 }
 
 // recordedSpend has the files of testdata/recorded/traces.
 var recordedSpend = map[string]trueSpend{
-	"claude-code":              {2303, 1460, "0", "0.06462795"},
-	"langfuse":                 {6327, 697, "0", "0.00538535"},
-	"strands":                  {5471, 1849, "0", "0.059583"},
+	"claude-code":              {51423, 1460, "0", "0.06462795"},
+	"langfuse":                 {10551, 1849, "0", "0.00538535"},
+	"strands":                  {12071, 1849, "0", "0.059583"},
 	"openinference-base64-ids": {2311, 407, "0", "0.00116135"},
 	"otel-openai-snake-case":   {10551, 1849, "0", "0.00633575"},
 	"openrouter-broadcast":     {160, 450, "0.0009112", "0"},
@@ -207,19 +208,25 @@ func ownAndMissingPrices(t *testing.T, org harness.Org) {
 
 func logsAndSpansCountOnce(t *testing.T, org harness.Org) {
 	folders := map[string]string{"logs": "agentlogs", "traces": "dialects"}
+	// Each agent has a call, a failed call and a tool, and some have a prompt or a decision.
+	records, storedRecords := map[string]int{"claude-code": 5, "codex": 6, "gemini-cli": 5}, map[string]int{"claude-code": 5, "codex": 4, "gemini-cli": 3}
 	want := map[string]trueSpend{}
 	for agent, logged := range map[string]trueSpend{
-		"claude-code": {500, 200, "0.004995", "0"},
+		"claude-code": {1000, 200, "0.004995", "0"},
 		"codex":       {1000, 200, "0", "0.004"},
-		"gemini-cli":  {1000, 150, "0", "0.000692"},
+		"gemini-cli":  {1000, 200, "0", "0.000692"},
 	} {
 		for _, order := range []string{"logs-logs", "logs-traces", "traces-logs", "traces-logs-traces-logs"} {
 			source := sourceNamed(t, org, agent+"-"+order, "--type", "claude_code")
 			want[agent+"-"+order] = logged
 			for signal := range strings.SplitSeq(order, "-") {
 				reply := deliverToSource(t, source, "/v1/"+signal, genaitest.Read(t, folders[signal], agent))
-				assert.Contains(t, reply, `"events":3`)
-				assert.Equal(t, signal == "logs", strings.Contains(reply, "not kept"), reply)
+				events, discarded := 3, false
+				if signal == "logs" {
+					events, discarded = storedRecords[agent], storedRecords[agent] < records[agent]
+				}
+				assert.Contains(t, reply, fmt.Sprintf(`"events":%d`, events))
+				assert.Equal(t, discarded, strings.Contains(reply, "not stored"), reply)
 			}
 		}
 	}

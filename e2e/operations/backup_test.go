@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -38,9 +39,11 @@ func writeBooks(t *testing.T, org harness.Org) books {
 	return b
 }
 
+var timeOfAnswer = regexp.MustCompile(`"settledThrough": ?"[^"]+"`)
+
 func (b books) ask(t *testing.T, org harness.Org) (answers []string) {
 	for _, read := range append(reads(b.source, firstTraceID(b.traces)), []string{"key", "list", "--json"}) {
-		answers = append(answers, strings.ReplaceAll(org.CLI(t, read...), org.HTTP, ""))
+		answers = append(answers, timeOfAnswer.ReplaceAllString(strings.ReplaceAll(org.CLI(t, read...), org.HTTP, ""), ""))
 	}
 	return answers
 }

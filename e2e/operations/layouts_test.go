@@ -40,7 +40,7 @@ func TestLayoutsThatCannotRunHere(t *testing.T) {
 		statements := parsed("--layout", "replicated", "--cluster", "main")
 		require.Len(t, statements, len(sharded))
 		for i, statement := range statements {
-			assert.Equal(t, strings.HasPrefix(statement, "CREATE"), strings.Contains(statement, " ON CLUSTER main"), statement)
+			assert.Equal(t, !strings.HasPrefix(statement, "INSERT"), strings.Contains(statement, " ON CLUSTER main"), statement)
 			if strings.Contains(statement, "MergeTree") {
 				path := keeperArguments.FindStringSubmatch(statement)
 				require.NotNil(t, path, statement)

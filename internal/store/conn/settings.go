@@ -117,3 +117,11 @@ func (c *Conn) OverruledSettings() (names []string) {
 	slices.Sort(names)
 	return names
 }
+
+// InOneThread is a clause that keeps a read to one thread, and so to little memory. It is empty where the user's profile forbids that.
+func (c *Conn) InOneThread() string {
+	if c.settings.Load().inserts["max_threads"] == nil {
+		return ""
+	}
+	return " SETTINGS max_threads = 1"
+}

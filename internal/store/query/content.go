@@ -47,7 +47,7 @@ func (r *Reader) readBatch(ctx context.Context, events []*ledger.Event) (batch [
 	batch = make([]*rows.StoredSpan, len(events))
 	var row rows.StoredSpan
 	// Each thread would hold blocks of its own.
-	query := "SELECT " + rows.SpanColumns + " FROM " + r.db.Table("span_store") + " WHERE " + where + " SETTINGS max_threads = 1"
+	query := "SELECT " + rows.SpanColumns + " FROM " + r.db.Table("span_store") + " WHERE " + where + r.db.InOneThread()
 	err = r.db.Each(ctx, query, nil, row.Targets(), func() error {
 		if i, wanted := indexOf[row.Position()]; wanted && i < len(batch) && batch[i] == nil {
 			batch[i] = row.Take()

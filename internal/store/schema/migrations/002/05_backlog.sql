@@ -30,5 +30,6 @@
 ENGINE = {{.Engine "backlog" "AggregatingMergeTree"}}
 ORDER BY (organization_id, scope, key)
 TTL toDateTime(received_at) + toIntervalDay(retention_days),
-    toDateTime(received_at) + INTERVAL 1 HOUR DELETE WHERE large = 0 AND closed = 0 AND judged >= due AND unpaired < judged;
+    toDateTime(received_at) + INTERVAL 1 HOUR DELETE WHERE large = 0 AND closed = 0 AND judged >= due AND unpaired < judged
+SETTINGS merge_with_ttl_timeout = 10;
 {{.Distribute "backlog" "key"}}
