@@ -24,6 +24,7 @@ type release string
 func (r release) file(name string) string { return filepath.Join(string(r), name) }
 
 func TestEveryReleaseUpgrades(t *testing.T) {
+	t.Parallel()
 	folders, err := filepath.Glob(filepath.Join(enginetest.Root(t), ".build", "releases", "*"))
 	require.NoError(t, err)
 	require.NotEmpty(t, folders, "run `make test-upgrade`, which builds the released commits")
