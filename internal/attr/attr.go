@@ -28,7 +28,15 @@ const (
 
 	// DropContent is true where the project or source keeps no prompts, and absent elsewhere.
 	DropContent = "spanledger.content.dropped"
+	// StrictContent is true, beside DropContent, where only what is known to be safe is kept.
+	StrictContent = "spanledger.content.strict"
+	// AllowedKeys has the keys that the admin allows on such a span, with KeySeparator between them.
+	// The governance processor removes it.
+	AllowedKeys = "spanledger.content.allowed_keys"
 )
+
+// KeySeparator divides the keys of AllowedKeys.
+const KeySeparator = "\n"
 
 // Values of OriginKind.
 const (

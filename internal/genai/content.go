@@ -96,9 +96,9 @@ func RemoveContent(attributes pcommon.Map) {
 }
 
 // RemovePossibleContent is RemoveContent for attributes whose sender is not known, such as a metric's.
-// It also removes the keys that hold content only for some senders.
-func RemovePossibleContent(attributes pcommon.Map) {
-	attributes.RemoveIf(func(key string, _ pcommon.Value) bool {
+// It also removes the keys that hold content only for some senders. The spared keys stay.
+func RemovePossibleContent(attributes pcommon.Map, spared []string) {
+	removeKeys(attributes, spared, func(key string) bool {
 		for i := range dialects {
 			if dialects[i].isOwnContent(key) {
 				return true
@@ -109,15 +109,15 @@ func RemovePossibleContent(attributes pcommon.Map) {
 }
 
 // RemoveSpanContent removes content from a span, its events and its links. Read the span first:
-// some dialects keep usage inside a reply.
-func RemoveSpanContent(scope pcommon.InstrumentationScope, span ptrace.Span) {
+// some dialects keep usage inside a reply. The spared keys stay.
+func RemoveSpanContent(scope pcommon.InstrumentationScope, span ptrace.Span, spared []string) {
 	rawBody := span.Name() == "raw_gen_ai_request"
 	owner := ownerOf(scope.Name(), span)
 	ofTool := matchesAny(span.Name(), owner.toolSpans)
 	isContent := func(key string) bool {
 		return IsContentKey(key) || owner.isOwnContent(key) || ofTool && slices.Contains(toolErrorKeys, key)
 	}
-	span.Attributes().RemoveIf(func(key string, _ pcommon.Value) bool {
+	removeKeys(span.Attributes(), spared, func(key string) bool {
 		return isContent(key) || rawBody && strings.HasPrefix(key, "llm.") && defaultIndex.keys[key] == nil
 	})
 	if ofTool {
@@ -125,7 +125,7 @@ func RemoveSpanContent(scope pcommon.InstrumentationScope, span ptrace.Span) {
 	}
 	for _, event := range span.Events().All() {
 		_, isMessage := messageEvents[event.Name()]
-		event.Attributes().RemoveIf(func(key string, _ pcommon.Value) bool {
+		removeKeys(event.Attributes(), spared, func(key string) bool {
 			if isMessage {
 				return !slices.Contains(messageEventKeys, key)
 			}
@@ -133,6 +133,10 @@ func RemoveSpanContent(scope pcommon.InstrumentationScope, span ptrace.Span) {
 		})
 	}
 	for _, link := range span.Links().All() {
-		RemoveContent(link.Attributes())
+		removeKeys(link.Attributes(), spared, IsContentKey)
 	}
+}
+
+func removeKeys(attributes pcommon.Map, spared []string, isContent func(key string) bool) {
+	attributes.RemoveIf(func(key string, _ pcommon.Value) bool { return isContent(key) && !slices.Contains(spared, key) })
 }

@@ -1,6 +1,8 @@
 package tenancy
 
 import (
+	"slices"
+
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
 	"github.com/spanledger/spanledger/internal/attr"
@@ -20,7 +22,7 @@ func (c *Caller) StampSource(attributes pcommon.Map) {
 	source := c.Source
 	// Readers take this key for the resolved slug, and a source's spans have none.
 	attributes.Remove(attr.ProjectSlug)
-	c.stamp(attributes, attr.OriginSource, &Project{ID: source.ProjectID, Retention: source.Retention, DropContent: source.DropContent})
+	c.stamp(attributes, attr.OriginSource, &Project{ID: source.ProjectID, Retention: source.Retention, DropContent: source.DropContent, Strict: source.Strict})
 	attributes.PutStr(attr.SourceID, source.ID)
 	attributes.PutStr(attr.SourceOrganizationID, c.OrganizationID)
 	attributes.PutStr(attr.SourceType, source.Type)
@@ -39,6 +41,9 @@ func (c *Caller) stamp(attributes pcommon.Map, origin string, project *Project) 
 	if project.DropContent {
 		attributes.PutBool(attr.DropContent, true)
 	}
+	if project.Strict != nil {
+		attributes.PutBool(attr.StrictContent, true)
+	}
 }
 
 // AnyProjectDropsContent reports whether any project that a key may send to keeps no prompts.
@@ -49,4 +54,28 @@ func (c *Caller) AnyProjectDropsContent() bool {
 		}
 	}
 	return false
+}
+
+// Strictest is the rule for data that may belong to any of the caller's projects, or nil where none is strict.
+// It allows only the keys that every project that drops content allows.
+func (c *Caller) Strictest() *StrictContent {
+	if c.Source != nil {
+		return c.Source.Strict
+	}
+	var strictest *StrictContent
+	for _, project := range c.Projects {
+		if project.Strict != nil {
+			strictest = &StrictContent{AllowedKeys: slices.Clone(project.Strict.AllowedKeys)}
+			break
+		}
+	}
+	if strictest == nil {
+		return nil
+	}
+	for _, project := range c.Projects {
+		strictest.AllowedKeys = slices.DeleteFunc(strictest.AllowedKeys, func(key string) bool {
+			return project.DropContent && (project.Strict == nil || !slices.Contains(project.Strict.AllowedKeys, key))
+		})
+	}
+	return strictest
 }

@@ -5,17 +5,20 @@ import (
 	"context"
 	"time"
 
+	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/genai"
+	"github.com/spanledger/spanledger/internal/genai/strict"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/pricing"
 )
 
 type governor struct {
-	index  *genai.Index
-	prices *pricing.Catalog
+	index    *genai.Index
+	prices   *pricing.Catalog
+	safeKeys strict.Keys
 }
 
 func newGovernor(cfg *Config) (*governor, error) {
@@ -23,41 +26,40 @@ func newGovernor(cfg *Config) (*governor, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &governor{index: genai.NewIndex(cfg.Precedence), prices: prices}, nil
+	index := genai.NewIndex(cfg.Precedence)
+	return &governor{index: index, prices: prices, safeKeys: strict.NewKeys(index)}, nil
 }
 
 func (g *governor) process(_ context.Context, traces ptrace.Traces) (ptrace.Traces, error) {
 	reader := g.index.NewReader()
 	for _, resource := range traces.ResourceSpans().All() {
 		reader.SetResource(resource.Resource().Attributes())
-		dropped := false
-		for _, scope := range resource.ScopeSpans().All() {
-			dropped = g.governScope(reader, scope) || dropped
+		var ofResource sharedRule
+		for i := range resource.ScopeSpans().Len() {
+			scope := resource.ScopeSpans().At(i)
+			var ofScope sharedRule
+			for _, span := range scope.Spans().All() {
+				ofScope.add(g.govern(reader, scope.Scope(), span))
+			}
+			ofScope.applyToScope(scope, resource)
+			ofResource.add(ofScope)
 		}
-		// A resource is stored with each of its spans, so one span that keeps no content is enough.
-		if dropped {
-			genai.RemoveContent(resource.Resource().Attributes())
-		}
+		ofResource.applyToResource(resource)
 	}
 	return traces, nil
 }
 
-// governScope reports whether any of the spans keeps no content.
-func (g *governor) governScope(reader *genai.Reader, scope ptrace.ScopeSpans) (dropped bool) {
-	for _, span := range scope.Spans().All() {
-		fields := reader.Read(scope.Scope(), span)
-		if fields.DropContent {
-			genai.RemoveSpanContent(scope.Scope(), span)
-			dropped = true
-		}
-		estimate, doubt := g.price(&fields, span)
-		fields.Doubt = cmp.Or(doubt, fields.Doubt)
-		writeResults(span.Attributes(), &fields, estimate, g.card(&fields, span))
+// govern reads and prices a span before it removes anything, so that no total depends on what is kept.
+func (g *governor) govern(reader *genai.Reader, scope pcommon.InstrumentationScope, span ptrace.Span) (rule sharedRule) {
+	fields := reader.Read(scope, span)
+	estimate, doubt := g.price(&fields, span)
+	fields.Doubt = cmp.Or(doubt, fields.Doubt)
+	card := g.card(&fields, span)
+	if fields.DropContent {
+		rule = g.removeContent(reader, &fields, scope, span)
 	}
-	if dropped {
-		genai.RemoveContent(scope.Scope().Attributes())
-	}
-	return dropped
+	writeResults(span.Attributes(), &fields, estimate, card)
+	return rule
 }
 
 // price estimates the cost of a span that reports none, and says what the price list shows to be doubtful.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/genai"
+	"github.com/spanledger/spanledger/internal/genai/strict"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
@@ -24,6 +25,9 @@ type router struct {
 	tally   tenancy.Tally
 	// mayDropContent reports whether any project that the key may send to keeps no prompts.
 	mayDropContent func() bool
+	strictest      func() *tenancy.StrictContent
+	// allowedKeys has each rule's stamp, so that its spans share one string.
+	allowedKeys map[*tenancy.StrictContent]string
 
 	// What the current resource and scope hand down to their spans.
 	defaultSlug  string
@@ -35,6 +39,7 @@ type router struct {
 func (c *Config) route(ctx context.Context, traces ptrace.Traces) (ptrace.Traces, error) {
 	r := router{request: tenancy.FromContext(ctx), cleaner: cleaner{maxValueBytes: c.MaxValueBytes}}
 	r.mayDropContent = sync.OnceValue(r.request.Caller.AnyProjectDropsContent)
+	r.strictest = sync.OnceValue(r.request.Caller.Strictest)
 	traces.ResourceSpans().RemoveIf(r.routeResource)
 	// Set, not added to: a receiver may feed several pipelines that each route the same spans.
 	*r.request.Tally = r.tally
@@ -78,9 +83,10 @@ func (r *router) routeSpan(span ptrace.Span) (rejected bool) {
 	caller, attributes := r.request.Caller, span.Attributes()
 	if source := caller.Source; source != nil {
 		if source.AllowedLabel != "" && r.label != source.AllowedLabel {
-			return r.reject(tenancy.CauseLabelMismatch, r.label)
+			return r.reject(tenancy.CauseLabelMismatch, r.quotable(r.label))
 		}
 		caller.StampSource(attributes)
+		r.stampStrict(attributes, source.Strict)
 	} else {
 		slug := textOf(attributes, attr.ProjectSlug)
 		byDefault := slug == ""
@@ -92,13 +98,16 @@ func (r *router) routeSpan(span ptrace.Span) (rejected bool) {
 		}
 		project := caller.Projects[slug]
 		if project == nil {
-			return r.reject(tenancy.CauseUnknownProject, slug)
+			return r.reject(tenancy.CauseUnknownProject, r.quotable(slug))
 		}
 		caller.StampProject(attributes, project)
+		rule := project.Strict
 		if byDefault && r.fromLogs && strings.HasPrefix(span.Name(), messagePrefix) {
 			// The span that these messages belong to may have named another project, and one that keeps no prompts.
 			putFlag(attributes, attr.DropContent, r.mayDropContent())
+			rule = r.strictest()
 		}
+		r.stampStrict(attributes, rule)
 	}
 	putFlag(attributes, truncatedKey, cut)
 	r.tally.Accepted++
@@ -108,6 +117,14 @@ func (r *router) routeSpan(span ptrace.Span) (rejected bool) {
 func (r *router) reject(cause tenancy.Cause, detail string) bool {
 	r.tally.Reject(cause, detail, 1)
 	return true
+}
+
+// quotable gives a sender's text for a rejection's detail, which is stored. Where content may be strict it must look like a slug.
+func (r *router) quotable(text string) string {
+	if r.strictest() != nil && !strict.IsIdentifier(text) {
+		return ""
+	}
+	return text
 }
 
 // textOf returns a string attribute without the spaces around it. Any other type counts as absent.

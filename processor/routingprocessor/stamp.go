@@ -1,6 +1,13 @@
 package routingprocessor
 
-import "go.opentelemetry.io/collector/pdata/pcommon"
+import (
+	"strings"
+
+	"go.opentelemetry.io/collector/pdata/pcommon"
+
+	"github.com/spanledger/spanledger/internal/attr"
+	"github.com/spanledger/spanledger/internal/tenancy"
+)
 
 // truncatedKey is true on a span that had a value cut, in its resource and scope too.
 const truncatedKey = "spanledger.truncated"
@@ -10,4 +17,19 @@ func putFlag(attributes pcommon.Map, key string, set bool) {
 	if set {
 		attributes.PutBool(key, true)
 	}
+}
+
+// stampStrict hands a span's rule, if it has one, to the governance processor.
+func (r *router) stampStrict(attributes pcommon.Map, rule *tenancy.StrictContent) {
+	putFlag(attributes, attr.StrictContent, rule != nil)
+	if rule == nil || len(rule.AllowedKeys) == 0 {
+		return
+	}
+	if r.allowedKeys == nil {
+		r.allowedKeys = map[*tenancy.StrictContent]string{}
+	}
+	if r.allowedKeys[rule] == "" {
+		r.allowedKeys[rule] = strings.Join(rule.AllowedKeys, attr.KeySeparator)
+	}
+	attributes.PutStr(attr.AllowedKeys, r.allowedKeys[rule])
 }

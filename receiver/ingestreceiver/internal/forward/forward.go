@@ -9,6 +9,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
 	"github.com/spanledger/spanledger/internal/attr"
+	"github.com/spanledger/spanledger/internal/genai/strict"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
@@ -30,6 +31,8 @@ type Sender struct {
 type tenant struct {
 	slug        string
 	dropContent bool
+	// filter is set for the metrics of a strict tenant.
+	filter *strict.Filter
 }
 
 // stamp finds a resource's tenant as the routing processor would, and reports false where it has none.

@@ -1,18 +1,31 @@
 package forward
 
 import (
+	"sync"
+
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/pmetric"
 
 	"github.com/spanledger/spanledger/internal/genai"
+	"github.com/spanledger/spanledger/internal/genai/strict"
 )
+
+// safeKeys lacks the operator's own precedence lists, which are the governance processor's.
+var safeKeys = sync.OnceValue(func() strict.Keys { return strict.NewKeys(genai.NewIndex(genai.Precedence{})) })
 
 // Metrics readies metrics in place.
 func (s *Sender) Metrics(metrics pmetric.Metrics) {
+	var filter *strict.Filter
+	if rule := s.Caller.Strictest(); rule != nil {
+		filter = &strict.Filter{Keys: safeKeys(), Allowed: rule.AllowedKeys, Organization: s.Caller.OrganizationID}
+	}
 	metrics.ResourceMetrics().RemoveIf(func(resource pmetric.ResourceMetrics) bool {
 		owner, found := s.stamp(resource.Resource().Attributes())
-		if owner.dropContent {
-			genai.RemovePossibleContent(resource.Resource().Attributes())
+		owner.filter = filter
+		owner.dropKnownContent(resource.Resource().Attributes())
+		if filter != nil {
+			filter.StampedResource(resource.Resource())
+			resource.SetSchemaUrl(strict.SchemaURL(resource.SchemaUrl()))
 		}
 		unowned := func(attributes pcommon.Map) bool {
 			if found && owner.owns(attributes) {
@@ -23,8 +36,15 @@ func (s *Sender) Metrics(metrics pmetric.Metrics) {
 		}
 		resource.ScopeMetrics().RemoveIf(func(scope pmetric.ScopeMetrics) bool {
 			owner.clean(scope.Scope().Attributes())
+			if filter != nil {
+				filter.Scope(scope.Scope(), resource.Resource())
+				scope.SetSchemaUrl(strict.SchemaURL(scope.SchemaUrl()))
+			}
 			scope.Metrics().RemoveIf(func(metric pmetric.Metric) bool {
 				owner.clean(metric.Metadata())
+				if filter != nil {
+					filter.Metric(metric)
+				}
 				return owner.readyMetric(metric, unowned) == 0
 			})
 			return scope.Metrics().Len() == 0
@@ -35,8 +55,17 @@ func (s *Sender) Metrics(metrics pmetric.Metrics) {
 
 func (t tenant) clean(attributes pcommon.Map) {
 	removeStamps(attributes)
-	if t.dropContent {
-		genai.RemovePossibleContent(attributes)
+	t.dropKnownContent(attributes)
+	if t.filter != nil {
+		t.filter.Attributes(attributes)
+	}
+}
+
+func (t tenant) dropKnownContent(attributes pcommon.Map) {
+	if t.filter != nil {
+		genai.RemovePossibleContent(attributes, t.filter.Allowed)
+	} else if t.dropContent {
+		genai.RemovePossibleContent(attributes, nil)
 	}
 }
 
