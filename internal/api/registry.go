@@ -38,9 +38,18 @@ type Project struct {
 	Status      string `json:"status"`
 	Retention   string `json:"retention"`
 	DropContent bool   `json:"dropContent"`
+	ContentSetting
 	// Declared is set where the collector's YAML owns the settings.
 	Declared  bool `json:"declared"`
 	CreatedAt Time `json:"createdAt"`
+}
+
+// ContentSetting says what a project or a source keeps of its senders' text.
+type ContentSetting struct {
+	// Content is keep, drop or strict.
+	Content string `json:"content"`
+	// AllowedKeys lists the attributes whose text strict keeps, beyond the built-in ones.
+	AllowedKeys []string `json:"allowedKeys"`
 }
 
 // Key is a credential for the application routes.
@@ -89,12 +98,13 @@ type Receipt struct {
 
 // SourceSettings is a source without its activity.
 type SourceSettings struct {
-	ID           string `json:"id"`
-	Name         string `json:"name"`
-	SourceType   string `json:"sourceType"`
-	Status       string `json:"status"`
-	Retention    string `json:"retention"`
-	DropContent  bool   `json:"dropContent"`
+	ID          string `json:"id"`
+	Name        string `json:"name"`
+	SourceType  string `json:"sourceType"`
+	Status      string `json:"status"`
+	Retention   string `json:"retention"`
+	DropContent bool   `json:"dropContent"`
+	ContentSetting
 	AllowedLabel string `json:"allowedLabel"`
 	OTLPURL      string `json:"otlpUrl"`
 	Declared     bool   `json:"declared"`

@@ -5,10 +5,17 @@ type SlugRequest struct {
 	Slug string `json:"slug"`
 }
 
+// ContentChange sets the parts of a ContentSetting that are not nil.
+type ContentChange struct {
+	Content     *string   `json:"content,omitempty"`
+	AllowedKeys *[]string `json:"allowedKeys,omitempty"`
+}
+
 // ProjectUpdate changes the fields that are not nil.
 type ProjectUpdate struct {
 	Retention   *string `json:"retention,omitempty"`
 	DropContent *bool   `json:"dropContent,omitempty"`
+	ContentChange
 }
 
 // NewProject creates a project.
@@ -16,6 +23,7 @@ type NewProject struct {
 	Slug        string `json:"slug"`
 	Retention   string `json:"retention,omitempty"`
 	DropContent bool   `json:"dropContent,omitempty"`
+	ContentChange
 }
 
 // NewKey creates a project key, or an organization key if Project is empty.
@@ -31,18 +39,20 @@ type NewToken struct {
 
 // NewSource creates a source.
 type NewSource struct {
-	Name         string `json:"name"`
-	SourceType   string `json:"sourceType,omitempty"`
-	Retention    string `json:"retention,omitempty"`
-	DropContent  bool   `json:"dropContent,omitempty"`
+	Name        string `json:"name"`
+	SourceType  string `json:"sourceType,omitempty"`
+	Retention   string `json:"retention,omitempty"`
+	DropContent bool   `json:"dropContent,omitempty"`
+	ContentChange
 	AllowedLabel string `json:"allowedLabel,omitempty"`
 }
 
 // SourceUpdate changes the fields that are not nil.
 type SourceUpdate struct {
-	Name         *string `json:"name,omitempty"`
-	Retention    *string `json:"retention,omitempty"`
-	DropContent  *bool   `json:"dropContent,omitempty"`
+	Name        *string `json:"name,omitempty"`
+	Retention   *string `json:"retention,omitempty"`
+	DropContent *bool   `json:"dropContent,omitempty"`
+	ContentChange
 	AllowedLabel *string `json:"allowedLabel,omitempty"`
 }
 

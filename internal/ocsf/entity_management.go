@@ -42,6 +42,14 @@ type Entity struct {
 	TypeID int    `json:"type_id"`
 	User   *Named `json:"user,omitempty"`
 	Org    *Named `json:"org,omitempty"`
+	// Data is set where the action changed what a project or a source keeps.
+	Data *ContentSetting `json:"data,omitempty"`
+}
+
+// ContentSetting is a content mode, with the keys that it allows.
+type ContentSetting struct {
+	Content     string   `json:"content"`
+	AllowedKeys []string `json:"allowed_keys,omitempty"`
 }
 
 // Tenancy names the organization, which metadata has by id.

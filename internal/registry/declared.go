@@ -25,6 +25,8 @@ type DeclaredProject struct {
 	Slug        string                 `mapstructure:"slug"`
 	Retention   tenancy.RetentionClass `mapstructure:"retention"`
 	DropContent bool                   `mapstructure:"drop_content"`
+	Content     string                 `mapstructure:"content"`
+	AllowedKeys []string               `mapstructure:"allowed_keys"`
 }
 
 // DeclaredKey is a key as YAML gives it. Its name is its identity.
@@ -40,16 +42,22 @@ type DeclaredSource struct {
 	Type         string                 `mapstructure:"type"`
 	Retention    tenancy.RetentionClass `mapstructure:"retention"`
 	DropContent  bool                   `mapstructure:"drop_content"`
+	Content      string                 `mapstructure:"content"`
+	AllowedKeys  []string               `mapstructure:"allowed_keys"`
 	AllowedLabel string                 `mapstructure:"allowed_label"`
 	Secret       configopaque.String    `mapstructure:"secret"`
 }
 
 func (p DeclaredProject) settings() Settings {
-	return Settings{Retention: &p.Retention, DropContent: &p.DropContent}
+	settings, _ := declaredContent(p.Content, p.DropContent, p.AllowedKeys) // Validate has passed it.
+	settings.Retention = &p.Retention
+	return settings
 }
 
 func (s DeclaredSource) settings() Settings {
-	return Settings{Retention: &s.Retention, DropContent: &s.DropContent, AllowedLabel: &s.AllowedLabel}
+	settings, _ := declaredContent(s.Content, s.DropContent, s.AllowedKeys) // Validate has passed it.
+	settings.Retention, settings.AllowedLabel = &s.Retention, &s.AllowedLabel
+	return settings
 }
 
 func (k DeclaredKey) id(organizationID string) string {
@@ -87,7 +95,8 @@ func (o DeclaredOrganization) check(parent string, secrets uniques) error {
 		path := fmt.Sprintf("%s::projects::%d", parent, i)
 		problems = append(problems,
 			at(path, "slug", checkSlug(project.Slug)), projects.add(path, "slug", project.Slug),
-			at(path, "retention", project.settings().check()))
+			at(path, "retention", Settings{Retention: &project.Retention}.check()),
+			checkDeclaredContent(path, project.Content, project.DropContent, project.AllowedKeys))
 	}
 	for i, key := range o.Keys {
 		path := fmt.Sprintf("%s::keys::%d", parent, i)
@@ -104,6 +113,7 @@ func (o DeclaredOrganization) check(parent string, secrets uniques) error {
 			at(path, "type", checkSourceType(cmp.Or(source.Type, SourceTypes[0]))),
 			at(path, "retention", Settings{Retention: &source.Retention}.check()),
 			at(path, "allowed_label", Settings{AllowedLabel: &source.AllowedLabel}.check()),
+			checkDeclaredContent(path, source.Content, source.DropContent, source.AllowedKeys),
 			secrets.addSecret(path, source.Secret))
 	}
 	return cmp.Or(problems...)

@@ -12,9 +12,10 @@ import (
 // passed over, which settles every race between collectors the same way on each.
 func fold(log []ledger.Change, declared []DeclaredOrganization) *Snapshot {
 	s := &Snapshot{
-		organizations: map[string]Organization{},
-		slugs:         map[projectSlug]*Project{},
-		outcomes:      make(map[string]outcome, len(log)),
+		organizations:  map[string]Organization{},
+		slugs:          map[projectSlug]*Project{},
+		outcomes:       make(map[string]outcome, len(log)),
+		contentChanges: map[ledger.Position]Content{},
 	}
 	for _, record := range log {
 		c, err := decodeChange(record)
@@ -26,7 +27,11 @@ func fold(log []ledger.Change, declared []DeclaredOrganization) *Snapshot {
 		if err != nil {
 			continue
 		}
+		before := s.contentOf(c)
 		apply()
+		if after := s.contentOf(c); !after.equal(before) {
+			s.contentChanges[record.Position] = after
+		}
 		if c.Action != actionActivate {
 			record.Body = ""
 			s.trail = append(s.trail, record)
@@ -44,6 +49,9 @@ func (s *Snapshot) plan(c *change) (apply func(), err error) {
 	}
 	if _, ok := s.organizations[c.OrganizationID]; !ok {
 		return nil, Errorf(ErrNotFound, "no such organization")
+	}
+	if err := s.contentOf(c).admits(c.Settings); err != nil {
+		return nil, err
 	}
 	switch c.Kind {
 	case kindProject:
@@ -96,15 +104,17 @@ func (s *Snapshot) planProject(c *change) (func(), error) {
 		return func() { project.Status = Archived }, nil
 	case c.Action == actionUpdate && project.Status == Archived:
 		return nil, Errorf(ErrConflict, "project %q is archived", project.Slug)
-	case c.Action == actionUpdate && project.with(c) != *project:
-		return func() { *project = project.with(c) }, nil
+	case c.Action == actionUpdate:
+		if after := project.with(c); after.Retention != project.Retention || !after.equal(project.Content) {
+			return func() { *project = after }, nil
+		}
 	}
 	return nil, errNoEffect
 }
 
 func (p Project) with(c *change) Project {
 	p.Retention = cmp.Or(valueOr(c.Retention, p.Retention), tenancy.ThirtyDays)
-	p.DropContent = valueOr(c.DropContent, p.DropContent)
+	p.Content = p.Content.with(c.Settings)
 	return p
 }
 
@@ -177,10 +187,10 @@ func (s *Source) update(c *change) bool {
 	s.Name = cmp.Or(c.Name, s.Name)
 	s.Type = cmp.Or(c.Type, s.Type)
 	s.Retention = cmp.Or(valueOr(c.Retention, s.Retention), tenancy.ThirtyDays)
-	s.DropContent = valueOr(c.DropContent, s.DropContent)
+	s.Content = s.with(c.Settings)
 	s.AllowedLabel = valueOr(c.AllowedLabel, s.AllowedLabel)
 	return s.Name != before.Name || s.Type != before.Type || s.Retention != before.Retention ||
-		s.DropContent != before.DropContent || s.AllowedLabel != before.AllowedLabel
+		!s.equal(before.Content) || s.AllowedLabel != before.AllowedLabel
 }
 
 // rotate lets no earlier secret outlive the new grace period.

@@ -56,7 +56,7 @@ func (s *Snapshot) liveProjects(organizationID string) map[string]*tenancy.Proje
 	live := map[string]*tenancy.Project{}
 	for _, p := range s.projects.byOrganization[organizationID] {
 		if p.Status == Active {
-			live[p.Slug] = &tenancy.Project{ID: p.ID, Slug: p.Slug, Retention: p.Retention, DropContent: p.DropContent}
+			live[p.Slug] = &tenancy.Project{ID: p.ID, Slug: p.Slug, Retention: p.Retention, DropContent: p.DropContent, Strict: p.strictContent()}
 		}
 	}
 	return live
@@ -87,6 +87,7 @@ func (s *Snapshot) grantSource(source *Source) {
 			AllowedLabel: source.AllowedLabel,
 			Retention:    source.Retention,
 			DropContent:  source.DropContent,
+			Strict:       source.strictContent(),
 			ProjectID:    GovernanceProjectID(source.OrganizationID),
 		},
 	}

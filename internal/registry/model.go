@@ -49,10 +49,10 @@ func (r *Record) record() *Record { return r }
 // Project is a place that application spans are routed to.
 type Project struct {
 	Record
-	Slug        string
-	Retention   tenancy.RetentionClass
-	DropContent bool
-	Status      Status
+	Slug      string
+	Retention tenancy.RetentionClass
+	Content
+	Status Status
 }
 
 // Key is a credential that sends to application routes.
@@ -82,7 +82,7 @@ type Source struct {
 	Type         string
 	AllowedLabel string
 	Retention    tenancy.RetentionClass
-	DropContent  bool
+	Content
 
 	hash                                      string
 	retiring                                  []retiringSecret
@@ -122,6 +122,10 @@ func (s *Source) GraceUntil() time.Time {
 type Settings struct {
 	Retention   *tenancy.RetentionClass `json:"retention,omitempty"`
 	DropContent *bool                   `json:"dropContent,omitempty"`
+	// Strict comes with DropContent, so a collector that knows no strict still drops.
+	Strict *bool `json:"strictContent,omitempty"`
+	// AllowedKeys replaces the list. An empty one must not be nil, which is stored as no change.
+	AllowedKeys *[]string `json:"allowedKeys,omitempty"`
 	// AllowedLabel is for sources only.
 	AllowedLabel *string `json:"allowedLabel,omitempty"`
 }

@@ -20,6 +20,8 @@ type Snapshot struct {
 	// outcomes holds, by nonce, what became of each change.
 	outcomes map[string]outcome
 	trail    []ledger.Change
+	// contentChanges holds what each change of the trail that altered a content setting made it.
+	contentChanges map[ledger.Position]Content
 	// declaredHashes holds, by credential id, the secrets of this collector's YAML. They stand in for those in the log.
 	declaredHashes map[string]string
 	// grants holds what each secret may do, by its hash.

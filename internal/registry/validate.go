@@ -51,6 +51,9 @@ func (s Settings) check() error {
 			return Errorf(ErrInvalid, "%v", err)
 		}
 	}
+	if err := checkAllowedKeys(valueOr(s.AllowedKeys, nil)); err != nil {
+		return err
+	}
 	if s.AllowedLabel != nil {
 		return checkText("allowed label", *s.AllowedLabel)
 	}

@@ -71,7 +71,7 @@ func (p *TrailPage) Write(w io.Writer) error {
 	for events, changes := p.events, p.changes; len(events)+len(changes) > 0; {
 		var err error
 		if len(events) == 0 || len(changes) > 0 && changes[0].Position.Compare(events[0].Position) < 0 {
-			err = encoder.Encode(ocsf.FromChange(changes[0], common, p.snapshot.NameOf(changes[0])))
+			err = encoder.Encode(p.adminEvent(changes[0], common))
 			changes = changes[1:]
 		} else {
 			names, known := byOrigin[cmp.Or(events[0].SourceID, events[0].ProjectID)]
@@ -88,6 +88,14 @@ func (p *TrailPage) Write(w io.Writer) error {
 		}
 	}
 	return buffered.Flush()
+}
+
+func (p *TrailPage) adminEvent(change ledger.Change, names ocsf.Names) ocsf.EntityManagement {
+	event := ocsf.FromChange(change, names, p.snapshot.NameOf(change))
+	if content, ok := p.snapshot.ContentSetBy(change); ok {
+		event.Entity.Data = &ocsf.ContentSetting{Content: content.Mode(), AllowedKeys: content.AllowedKeys}
+	}
+	return event
 }
 
 // names returns the organization's names, and those of each project and source by id.

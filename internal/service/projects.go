@@ -6,7 +6,6 @@ import (
 
 	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/registry"
-	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
 // Projects lists the live projects, oldest first, or with all the archived ones too.
@@ -18,7 +17,11 @@ func (o *Org) Projects(all bool) []api.Project {
 // CreateProject makes a project.
 func (o *Org) CreateProject(ctx context.Context, request api.NewProject) (api.Project, error) {
 	return o.changeProject(func(r *registry.Registry, by registry.Author) (registry.Project, error) {
-		return r.CreateProject(ctx, by, request.Slug, settings(&request.Retention, &request.DropContent, nil))
+		wanted, err := settings(&request.Retention, ifSet(request.DropContent), request.ContentChange, nil)
+		if err != nil {
+			return registry.Project{}, err
+		}
+		return r.CreateProject(ctx, by, request.Slug, wanted)
 	})
 }
 
@@ -28,7 +31,11 @@ func (o *Org) UpdateProject(ctx context.Context, slug string, update api.Project
 		if err := checkNewRetention(update.Retention); err != nil {
 			return registry.Project{}, err
 		}
-		return r.UpdateProject(ctx, by, slug, settings(update.Retention, update.DropContent, nil))
+		wanted, err := settings(update.Retention, update.DropContent, update.ContentChange, nil)
+		if err != nil {
+			return registry.Project{}, err
+		}
+		return r.UpdateProject(ctx, by, slug, wanted)
 	})
 }
 
@@ -59,18 +66,15 @@ func checkNewRetention(retention *string) error {
 	return nil
 }
 
-func settings(retention *string, dropContent *bool, allowedLabel *string) registry.Settings {
-	return registry.Settings{Retention: (*tenancy.RetentionClass)(retention), DropContent: dropContent, AllowedLabel: allowedLabel}
-}
-
 func describeProject(project registry.Project) api.Project {
 	return api.Project{
-		ID:          project.ID,
-		Slug:        project.Slug,
-		Status:      string(project.Status),
-		Retention:   string(project.Retention),
-		DropContent: project.DropContent,
-		Declared:    project.Declared,
-		CreatedAt:   api.Time{Time: project.CreatedAt},
+		ID:             project.ID,
+		Slug:           project.Slug,
+		Status:         string(project.Status),
+		Retention:      string(project.Retention),
+		DropContent:    project.DropContent,
+		ContentSetting: describeContent(project.Content),
+		Declared:       project.Declared,
+		CreatedAt:      api.Time{Time: project.CreatedAt},
 	}
 }

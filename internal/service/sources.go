@@ -59,7 +59,11 @@ func (o *Org) Health(ctx context.Context, id string) (api.Health, error) {
 // CreateSource makes a source and reveals its secret.
 func (o *Org) CreateSource(ctx context.Context, request api.NewSource) (api.SourceSecret, error) {
 	return change(o, func(r *registry.Registry, by registry.Author) (api.SourceSecret, error) {
-		source, secret, err := r.CreateSource(ctx, by, request.Name, request.SourceType, settings(&request.Retention, &request.DropContent, &request.AllowedLabel))
+		wanted, err := settings(&request.Retention, ifSet(request.DropContent), request.ContentChange, &request.AllowedLabel)
+		if err != nil {
+			return api.SourceSecret{}, err
+		}
+		source, secret, err := r.CreateSource(ctx, by, request.Name, request.SourceType, wanted)
 		return api.SourceSecret{SourceSettings: o.describeSettings(source), Secret: secret}, err
 	})
 }
@@ -70,7 +74,11 @@ func (o *Org) UpdateSource(ctx context.Context, id string, update api.SourceUpda
 		if err := checkNewRetention(update.Retention); err != nil {
 			return api.SourceSettings{}, err
 		}
-		source, err := r.UpdateSource(ctx, by, id, update.Name, settings(update.Retention, update.DropContent, update.AllowedLabel))
+		wanted, err := settings(update.Retention, update.DropContent, update.ContentChange, update.AllowedLabel)
+		if err != nil {
+			return api.SourceSettings{}, err
+		}
+		source, err := r.UpdateSource(ctx, by, id, update.Name, wanted)
 		return o.describeSettings(source), err
 	})
 }
@@ -123,16 +131,17 @@ func (o *Org) describeSource(source registry.Source, activity registry.Activity)
 
 func (o *Org) describeSettings(source registry.Source) api.SourceSettings {
 	described := api.SourceSettings{
-		ID:           source.ID,
-		Name:         source.Name,
-		SourceType:   source.Type,
-		Status:       string(source.Status()),
-		Retention:    string(source.Retention),
-		DropContent:  source.DropContent,
-		AllowedLabel: source.AllowedLabel,
-		OTLPURL:      o.service.publicURL + "/api/ingest/otel/" + source.ID,
-		Declared:     source.Declared,
-		CreatedAt:    api.Time{Time: source.CreatedAt},
+		ID:             source.ID,
+		Name:           source.Name,
+		SourceType:     source.Type,
+		Status:         string(source.Status()),
+		Retention:      string(source.Retention),
+		DropContent:    source.DropContent,
+		ContentSetting: describeContent(source.Content),
+		AllowedLabel:   source.AllowedLabel,
+		OTLPURL:        o.service.publicURL + "/api/ingest/otel/" + source.ID,
+		Declared:       source.Declared,
+		CreatedAt:      api.Time{Time: source.CreatedAt},
 	}
 	if until := source.GraceUntil(); until.After(time.Now()) && source.Status() != registry.Archived {
 		described.GraceUntil = &api.Time{Time: until}

@@ -8,12 +8,6 @@ import (
 
 	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/attr"
-	"github.com/spanledger/spanledger/internal/tenancy"
-)
-
-const (
-	contentKeep = "keep"
-	contentDrop = "drop"
 )
 
 var errEmptyValue = errors.New("it must not be empty")
@@ -35,27 +29,6 @@ func optionalFlag(command *cobra.Command, name, usage string, target **string) {
 		*target = &text
 		return nil
 	})
-}
-
-// storageFlags declares the settings that projects and sources share.
-func storageFlags(command *cobra.Command, retention **string, dropContent **bool) {
-	optionalFlag(command, "retention", "the retention `class`: thirty_days, one_year or seven_years; a new one has thirty_days", retention)
-	command.Flags().Func("content", "whether to `keep|drop` prompts, completions and tool arguments; a new one keeps them", func(text string) error {
-		if text != contentKeep && text != contentDrop {
-			return errors.New("use keep or drop")
-		}
-		*dropContent = new(text == contentDrop)
-		return nil
-	})
-	completeFlag(command, "retention", choices(tenancy.RetentionClasses...))
-	completeFlag(command, "content", choices(contentKeep, contentDrop))
-}
-
-func contentWord(drop bool) string {
-	if drop {
-		return contentDrop
-	}
-	return contentKeep
 }
 
 func orZero[T any](value *T) (result T) {

@@ -30,14 +30,14 @@ func (a *app) ingestCreateCommand() *cobra.Command {
 	var request api.NewSource
 	var given api.SourceUpdate
 	command := a.command("create NAME", "Create a source and show its secret once",
-		"spanledger ingest create support-agents\nspanledger ingest create laptops --type claude_code --retention one_year --content drop",
+		"spanledger ingest create support-agents\nspanledger ingest create laptops --type claude_code --retention one_year --content strict",
 		func(ctx context.Context, client *api.Client, args []string) error {
-			request.Name, request.Retention, request.DropContent = args[0], orZero(given.Retention), orZero(given.DropContent)
+			request.Name, request.Retention, request.ContentChange = args[0], orZero(given.Retention), given.ContentChange
 			return a.showSourceSecret(client.CreateSource(ctx, request))
 		})
 	command.Flags().StringVar(&request.SourceType, "type", "otel_generic", "the `type`: otel_generic, claude_cowork or claude_code")
 	command.Flags().StringVar(&request.AllowedLabel, "allow-label", "", labelUsage)
-	storageFlags(command, &given.Retention, &given.DropContent)
+	storageFlags(command, &given.Retention, &given.ContentChange)
 	completeFlag(command, "type", choices("otel_generic", "claude_cowork", "claude_code"))
 	return command
 }
@@ -82,15 +82,15 @@ func (a *app) ingestUpdateCommand() *cobra.Command {
 		})
 	optionalFlag(command, "name", "a new `name`", &update.Name)
 	optionalFlag(command, "allow-label", labelUsage+"; empty accepts any", &update.AllowedLabel)
-	storageFlags(command, &update.Retention, &update.DropContent)
-	command.MarkFlagsOneRequired("name", "allow-label", "retention", "content")
+	storageFlags(command, &update.Retention, &update.ContentChange)
+	command.MarkFlagsOneRequired("name", "allow-label", "retention", "content", "allow-key")
 	return command
 }
 
 func settingRows(source api.SourceSettings) [][]string {
 	rows := [][]string{
 		{"Source", source.Name}, {"ID", source.ID}, {"Type", source.SourceType}, {"Status", source.Status},
-		{"Retention", source.Retention}, {"Content", contentWord(source.DropContent)},
+		{"Retention", source.Retention}, {"Content", contentWords(source.ContentSetting)},
 	}
 	if source.AllowedLabel != "" {
 		rows = append(rows, []string{"Allowed label", source.AllowedLabel})

@@ -30,10 +30,10 @@ func (a *app) projectCreateCommand() *cobra.Command {
 	var given api.ProjectUpdate
 	command := a.command("create SLUG", "Create a project", "spanledger project create chatbot --retention one_year --content drop",
 		func(ctx context.Context, client *api.Client, args []string) error {
-			project := api.NewProject{Slug: args[0], Retention: orZero(given.Retention), DropContent: orZero(given.DropContent)}
+			project := api.NewProject{Slug: args[0], Retention: orZero(given.Retention), ContentChange: given.ContentChange}
 			return a.showProject("Created")(client.CreateProject(ctx, project))
 		})
-	storageFlags(command, &given.Retention, &given.DropContent)
+	storageFlags(command, &given.Retention, &given.ContentChange)
 	return command
 }
 
@@ -43,8 +43,8 @@ func (a *app) projectUpdateCommand() *cobra.Command {
 		func(ctx context.Context, client *api.Client, args []string) error {
 			return a.showProject("Updated")(client.UpdateProject(ctx, args[0], update))
 		})
-	storageFlags(command, &update.Retention, &update.DropContent)
-	command.MarkFlagsOneRequired("retention", "content")
+	storageFlags(command, &update.Retention, &update.ContentChange)
+	command.MarkFlagsOneRequired("retention", "content", "allow-key")
 	return command
 }
 
@@ -58,7 +58,7 @@ func (a *app) projectListCommand() *cobra.Command {
 		return a.show(projects, func(p *page) {
 			listing(p, projects, "No projects. Create one with: spanledger project create SLUG",
 				[]string{"SLUG", "STATUS", "RETENTION", "CONTENT", "CREATED"}, func(project api.Project) []string {
-					return []string{project.Slug, project.Status, project.Retention, contentWord(project.DropContent), project.CreatedAt.String()}
+					return []string{project.Slug, project.Status, project.Retention, contentWords(project.ContentSetting), project.CreatedAt.String()}
 				})
 		})
 	})
@@ -73,7 +73,7 @@ func (a *app) showProject(verb string) func(api.Project, error) error {
 			return err
 		}
 		return a.show(project, func(p *page) {
-			p.line("%s project %s (retention: %s, content: %s).", verb, project.Slug, project.Retention, contentWord(project.DropContent))
+			p.line("%s project %s (retention: %s, content: %s).", verb, project.Slug, project.Retention, contentWords(project.ContentSetting))
 		})
 	}
 }

@@ -712,6 +712,18 @@ components:
           enum: [admin, viewer]
         organization: {type: string, description: A viewer's organization.}
         version: {type: string}
+    Content:
+      description: What is kept of senders' text. drop removes messages and tool arguments; strict keeps only what is known to be safe.
+      type: string
+      enum: [keep, drop, strict]
+    DropContent:
+      description: True where content is drop or strict. Setting it to true leaves strict as it is, and false means keep.
+      type: boolean
+    AllowedKeys:
+      description: Attributes whose text strict also keeps. A request replaces the list, and leaving strict empties it.
+      type: array
+      maxItems: 64
+      items: {type: string, minLength: 1, maxLength: 200}
     Organization:
       type: object
       required: [id, slug, createdAt]
@@ -721,7 +733,7 @@ components:
         createdAt: {$ref: '#/components/schemas/Time'}
     Project:
       type: object
-      required: [id, slug, status, retention, dropContent, declared, createdAt]
+      required: [id, slug, status, retention, dropContent, content, allowedKeys, declared, createdAt]
       properties:
         id: {type: string}
         slug: {$ref: '#/components/schemas/Slug'}
@@ -729,7 +741,9 @@ components:
           type: string
           enum: [active, archived]
         retention: {$ref: '#/components/schemas/Retention'}
-        dropContent: {type: boolean, description: Messages and tool arguments are removed before storage.}
+        dropContent: {$ref: '#/components/schemas/DropContent'}
+        content: {$ref: '#/components/schemas/Content'}
+        allowedKeys: {$ref: '#/components/schemas/AllowedKeys'}
         declared: {type: boolean, description: The collector's YAML owns the settings.}
         createdAt: {$ref: '#/components/schemas/Time'}
     Rejection:
@@ -792,7 +806,7 @@ components:
         status: {type: string, description: The status after the change.}
     SourceSettings:
       type: object
-      required: [id, name, sourceType, status, retention, dropContent, allowedLabel, otlpUrl, declared, createdAt, graceUntil]
+      required: [id, name, sourceType, status, retention, dropContent, content, allowedKeys, allowedLabel, otlpUrl, declared, createdAt, graceUntil]
       properties:
         id: {type: string}
         name: {type: string}
@@ -801,7 +815,9 @@ components:
           type: string
           enum: [awaiting_first_event, active, disabled, archived, undeclared]
         retention: {$ref: '#/components/schemas/Retention'}
-        dropContent: {type: boolean, description: Messages and tool arguments are removed before storage.}
+        dropContent: {$ref: '#/components/schemas/DropContent'}
+        content: {$ref: '#/components/schemas/Content'}
+        allowedKeys: {$ref: '#/components/schemas/AllowedKeys'}
         allowedLabel: {type: string, description: 'If not empty, the LangWatchSourceType resource attribute that spans must have.'}
         otlpUrl: {type: string}
         declared: {type: boolean, description: The collector's YAML owns the settings.}
@@ -1187,12 +1203,16 @@ components:
       properties:
         slug: {$ref: '#/components/schemas/Slug'}
         retention: {$ref: '#/components/schemas/Retention'}
-        dropContent: {type: boolean, description: Messages and tool arguments are removed before storage.}
+        dropContent: {$ref: '#/components/schemas/DropContent'}
+        content: {$ref: '#/components/schemas/Content'}
+        allowedKeys: {$ref: '#/components/schemas/AllowedKeys'}
     ProjectUpdate:
       type: object
       properties:
         retention: {$ref: '#/components/schemas/Retention'}
-        dropContent: {type: boolean, description: Messages and tool arguments are removed before storage.}
+        dropContent: {$ref: '#/components/schemas/DropContent'}
+        content: {$ref: '#/components/schemas/Content'}
+        allowedKeys: {$ref: '#/components/schemas/AllowedKeys'}
     NewKey:
       type: object
       required: [name]
@@ -1211,14 +1231,18 @@ components:
         name: {$ref: '#/components/schemas/Name'}
         sourceType: {$ref: '#/components/schemas/SourceType'}
         retention: {$ref: '#/components/schemas/Retention'}
-        dropContent: {type: boolean, description: Messages and tool arguments are removed before storage.}
+        dropContent: {$ref: '#/components/schemas/DropContent'}
+        content: {$ref: '#/components/schemas/Content'}
+        allowedKeys: {$ref: '#/components/schemas/AllowedKeys'}
         allowedLabel: {type: string, description: 'If not empty, the LangWatchSourceType resource attribute that spans must have.'}
     SourceUpdate:
       type: object
       properties:
         name: {$ref: '#/components/schemas/Name'}
         retention: {$ref: '#/components/schemas/Retention'}
-        dropContent: {type: boolean, description: Messages and tool arguments are removed before storage.}
+        dropContent: {$ref: '#/components/schemas/DropContent'}
+        content: {$ref: '#/components/schemas/Content'}
+        allowedKeys: {$ref: '#/components/schemas/AllowedKeys'}
         allowedLabel: {type: string, description: 'If not empty, the LangWatchSourceType resource attribute that spans must have.'}
     Rotation:
       type: object

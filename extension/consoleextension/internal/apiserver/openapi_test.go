@@ -83,7 +83,7 @@ var sampleBodies = map[string]string{
 	"POST /orgs/{org}/keys":                      `{"name":"other","project":"default"}`,
 	"POST /orgs/{org}/tokens":                    `{"name":"other"}`,
 	"POST /orgs/{org}/sources":                   `{"name":"other","sourceType":"claude_code","retention":"one_year","dropContent":true,"allowedLabel":"x"}`,
-	"PATCH /orgs/{org}/sources/{id}":             `{"name":"renamed","retention":"one_year","dropContent":true,"allowedLabel":"x"}`,
+	"PATCH /orgs/{org}/sources/{id}":             `{"name":"renamed","retention":"one_year","dropContent":true,"content":"strict","allowedKeys":["team"],"allowedLabel":"x"}`,
 	"POST /orgs/{org}/sources/{id}/rotate":       `{"grace":"7d"}`,
 	"POST /orgs/{org}/verifications":             `{"since":"7d","repair":true}`,
 	"POST /orgs/{org}/erasures":                  `{"user":"dev@example.com"}`,

@@ -44,12 +44,12 @@ func (v *visit) backToProjects(err error) error {
 }
 
 func createProject(v *visit) error {
-	_, err := v.org.CreateProject(v.context(), api.NewProject{Slug: v.field("slug"), Retention: v.field("retention"), DropContent: v.dropsContent()})
+	_, err := v.org.CreateProject(v.context(), api.NewProject{Slug: v.field("slug"), Retention: v.field("retention"), ContentChange: v.contentChange()})
 	return v.backToProjects(err)
 }
 
 func updateProject(v *visit) error {
-	update := api.ProjectUpdate{Retention: new(v.field("retention")), DropContent: new(v.dropsContent())}
+	update := api.ProjectUpdate{Retention: new(v.field("retention")), ContentChange: v.contentChange()}
 	_, err := v.org.UpdateProject(v.context(), v.r.PathValue("slug"), update)
 	return v.backToProjects(err)
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"html/template"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -20,29 +21,32 @@ var templateFiles embed.FS
 
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"asset":      assetAddress,
-		"version":    func() string { return version.Version },
-		"money":      format.Money,
-		"smallMoney": format.SmallMoney,
-		"estimate":   format.Estimate,
-		"count":      format.Count,
-		"compact":    format.Compact,
-		"plural":     format.Plural,
-		"percent":    format.Percent,
-		"duration":   format.Duration,
-		"time":       func(t api.Time) string { return format.Time(t.Time) },
-		"ago":        func(t api.Time) string { return format.Ago(t.Time, time.Now()) },
-		"size":       func(n int) uint64 { return uint64(max(n, 0)) },
-		"at":         func(percent float64) string { return strconv.FormatFloat(percent, 'f', 2, 64) + "%" },
-		"value":      valueText,
-		"snippet":    func(id, title, text string) snippet { return snippet{id, title, text} },
-		"status":     describeStatus,
-		"cause":      describeCause,
-		"doubt":      api.ExplainDoubt,
-		"sentence":   capitalized,
-		"label":      label,
-		"retentions": func(value string) []option { return selecting(value, retentions...) },
-		"types":      sourceTypes,
+		"asset":        assetAddress,
+		"version":      func() string { return version.Version },
+		"money":        format.Money,
+		"smallMoney":   format.SmallMoney,
+		"estimate":     format.Estimate,
+		"count":        format.Count,
+		"compact":      format.Compact,
+		"plural":       format.Plural,
+		"percent":      format.Percent,
+		"duration":     format.Duration,
+		"time":         func(t api.Time) string { return format.Time(t.Time) },
+		"ago":          func(t api.Time) string { return format.Ago(t.Time, time.Now()) },
+		"size":         func(n int) uint64 { return uint64(max(n, 0)) },
+		"at":           func(percent float64) string { return strconv.FormatFloat(percent, 'f', 2, 64) + "%" },
+		"value":        valueText,
+		"snippet":      func(id, title, text string) snippet { return snippet{id, title, text} },
+		"status":       describeStatus,
+		"cause":        describeCause,
+		"doubt":        api.ExplainDoubt,
+		"sentence":     capitalized,
+		"label":        label,
+		"retentions":   func(value string) []option { return selecting(value, retentions...) },
+		"modes":        func(value string) []option { return selecting(value, contentModes...) },
+		"typedContent": typedContent,
+		"join":         strings.Join,
+		"types":        sourceTypes,
 	}).ParseFS(templateFiles, "templates/*.html"))
 })
 

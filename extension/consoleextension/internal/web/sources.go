@@ -148,20 +148,16 @@ func (v *visit) revealSource(created api.SourceSecret) error {
 
 func createSource(v *visit) error {
 	created, err := v.org.CreateSource(v.context(), api.NewSource{
-		Name:         v.field("name"),
-		SourceType:   v.field("type"),
-		Retention:    v.field("retention"),
-		DropContent:  v.dropsContent(),
-		AllowedLabel: v.field("label"),
+		Name:          v.field("name"),
+		SourceType:    v.field("type"),
+		Retention:     v.field("retention"),
+		ContentChange: v.contentChange(),
+		AllowedLabel:  v.field("label"),
 	})
 	if err != nil {
 		return err
 	}
 	return v.revealSource(created)
-}
-
-func (v *visit) dropsContent() bool {
-	return v.field("content") == "drop"
 }
 
 func rotateSource(v *visit) error {
@@ -174,10 +170,10 @@ func rotateSource(v *visit) error {
 
 func updateSource(v *visit) error {
 	_, err := v.org.UpdateSource(v.context(), v.r.PathValue("id"), api.SourceUpdate{
-		Name:         new(v.field("name")),
-		Retention:    new(v.field("retention")),
-		DropContent:  new(v.dropsContent()),
-		AllowedLabel: new(v.field("label")),
+		Name:          new(v.field("name")),
+		Retention:     new(v.field("retention")),
+		ContentChange: v.contentChange(),
+		AllowedLabel:  new(v.field("label")),
 	})
 	if err != nil {
 		return err

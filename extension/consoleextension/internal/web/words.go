@@ -30,14 +30,14 @@ var doubtNames = map[ledger.DoubtCause]string{
 	ledger.OldCache:      "Old cache count",
 }
 
-// label words a retention class, a source type or the cause of a doubt.
+// label words a retention class, a source type, a content mode or the cause of a doubt.
 func label(value string) string {
 	for _, retention := range retentions {
 		if retention.Value == value {
 			return retention.Label
 		}
 	}
-	return cmp.Or(sourceTypeNames[value], doubtNames[ledger.DoubtCause(value)], value)
+	return cmp.Or(sourceTypeNames[value], contentNames[value], doubtNames[ledger.DoubtCause(value)], value)
 }
 
 func sourceTypes(selected string) []option {
