@@ -104,7 +104,7 @@ const (
 	ZeroCost DoubtCause = "zero_cost"
 	// UnpricedUsage is usage that is billed apart, and that the estimate could not price.
 	UnpricedUsage DoubtCause = "unpriced_usage"
-	// CostTwice is a call with a cost of its own that another sender's wrapper may have paid for too.
+	// CostTwice is a call whose figures may count twice: a wrapper above a copy may hold them, or its copy could not be looked for.
 	CostTwice DoubtCause = "cost_twice"
 	// OldCache is a span that format 1 stored, which did not keep whether its input count had the cached tokens.
 	OldCache DoubtCause = "old_cache_count"

@@ -3,6 +3,7 @@ package totals
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -45,7 +46,8 @@ func sameInstrumentor(x, y *ledger.Event) bool {
 
 // madeTwoCalls reports whether one program shows two spans to be different calls, whatever their ids:
 // one came after the other, as a cached reply does, or they ran side by side, as samples do.
-func madeTwoCalls(x, y *ledger.Event) bool {
+func madeTwoCalls(a, b *node) bool {
+	x, y := a.event, b.event
 	if x.Sender != y.Sender || x.Service != y.Service || compareScopes(x, y) != 0 {
 		return false
 	}
@@ -102,18 +104,21 @@ func nearlyAgree(x, y *ledger.Event) bool {
 }
 
 // modelsAgree is true where either call names none.
-func modelsAgree(x, y *ledger.Event) bool {
+func modelsAgree(a, b *node) bool {
+	x, y := a.event, b.event
 	if x.Target == y.Target || x.Target == "" && x.CountsAs == ledger.ModelCall || y.Target == "" && y.CountsAs == ledger.ModelCall {
 		return true
 	}
-	for _, a := range [...]string{x.Target, x.ResponseModel} {
-		for _, b := range [...]string{y.Target, y.ResponseModel} {
-			if a != "" && b != "" && family(a) == family(b) {
-				return true
-			}
-		}
+	first, second := a.families(), b.families()
+	return slices.ContainsFunc(first[:], func(name string) bool { return name != "" && slices.Contains(second[:], name) })
+}
+
+// families is those of the models that were asked for and that answered. It is kept, as a span may be compared with many.
+func (n *node) families() *[2]string {
+	if n.family == nil {
+		n.family = &[2]string{family(n.event.Target), family(n.event.ResponseModel)}
 	}
-	return false
+	return n.family
 }
 
 var (

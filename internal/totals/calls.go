@@ -96,6 +96,9 @@ type membership struct {
 	last, keyed *node
 	// pairKey is that key within the span's own trace.
 	pairKey uint64
+	family  *[2]string
+	// unmatched marks a call that later ones were not compared with, as too many were under way.
+	unmatched bool
 }
 
 // appendCalls begins a call for each span that counts as one, and adds the spans above that repeat it.

@@ -1,8 +1,10 @@
 package totals
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -218,5 +220,30 @@ func TestAVerdictDependsOnItsTraceAndThoseOfItsCopiesAlone(t *testing.T) {
 				require.Equal(t, want[e.ID()], e.Verdict)
 			}
 		}
+	}
+}
+
+func TestCallsThatAreTooManyToPairAreDoubted(t *testing.T) {
+	var events []ledger.Event
+	for i := range 2 * (maxOpen + 10) {
+		events = append(events, span(0, 0, tokens(100), by([]string{"framework", "sdk"}[i/(maxOpen+10)]), during(int64(i), 9000)))
+		events[i].SpanID = [8]byte{byte(i >> 8), byte(i), 1}
+	}
+	new(Resolver).Resolve(events)
+	got := sumsOf(events)
+	assert.EqualValues(t, maxOpen+20, got.calls)
+	assert.Equal(t, strings.Repeat(string(ledger.CostTwice), 20), string(got.doubt))
+}
+
+// BenchmarkResolveLookalikes is the most work that one request can ask for: every call must be compared, and none pairs.
+func BenchmarkResolveLookalikes(b *testing.B) {
+	events := make([]ledger.Event, 100_000)
+	for i := range events {
+		events[i] = span(0, 0, tokens(100), by(fmt.Sprint("sender-", i)), named(fmt.Sprint("model-x", i)), during(0, 9000), response(uint64(i%2)))
+		events[i].SpanID = [8]byte{byte(i >> 16), byte(i >> 8), byte(i), 1}
+	}
+	var resolver Resolver
+	for b.Loop() {
+		resolver.Resolve(events)
 	}
 }

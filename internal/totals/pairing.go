@@ -9,8 +9,8 @@ import (
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
-// maxOpen bounds the calls under way at once, with one key or one count, that a span is compared with.
-const maxOpen = 512
+// maxOpen bounds the calls under way at once, with one key or one count, that a span is compared with. So no request can make pairing slow.
+const maxOpen = 128
 
 // pairInTrace joins the calls of one trace that are copies of each other, and reports whether any were.
 func pairInTrace(calls []*node) (paired bool) {
@@ -86,11 +86,14 @@ func pairOpen(group []*node, slack time.Duration, fits func(earlier, later *node
 				best, nearest = earlier, apart
 			}
 		}
-		if best != nil {
+		switch {
+		case best != nil:
 			best.call.join(n.call)
 			paired = true
-		} else if len(open) < maxOpen {
+		case len(open) < maxOpen:
 			open = append(open, n)
+		default:
+			n.unmatched = true
 		}
 	}
 	return paired
@@ -112,10 +115,10 @@ func byStart(a, b *node) int {
 const maxCompared = 8
 
 // anyPair reports whether a copy of one call and a copy of another meet a condition.
-func anyPair(a, b *node, meet func(x, y *ledger.Event) bool) bool {
+func anyPair(a, b *node, meet func(x, y *node) bool) bool {
 	for x, i := a.call, 0; x != nil && i < maxCompared; x, i = x.next, i+1 {
 		for y, j := b.call, 0; y != nil && j < maxCompared; y, j = y.next, j+1 {
-			if meet(x.event, y.event) {
+			if meet(x, y) {
 				return true
 			}
 		}
@@ -140,7 +143,7 @@ func logAndSpan(a, b *node) bool {
 	if isSameRecord(a.event, b.event) {
 		return sameScope(a, b)
 	}
-	twoOfAKind := func(x, y *ledger.Event) bool { return x.FromLog == y.FromLog && x.CallKey == y.CallKey }
+	twoOfAKind := func(x, y *node) bool { return x.event.FromLog == y.event.FromLog && x.event.CallKey == y.event.CallKey }
 	return sameScope(a, b) && !anyPair(a, b, twoOfAKind)
 }
 
@@ -159,7 +162,9 @@ func seenTwice(a, b *node) bool {
 		// Their keys would have paired them.
 		return false
 	case x.CountsAs == ledger.ToolCall:
-		return x.Target == y.Target && !anyPair(a, b, sameInstrumentor)
+		return x.Target == y.Target && !anyPair(a, b, byOneInstrumentor)
 	}
-	return (x.HasTokens() || x.Failed) && countsOf(x.Usage).agrees(countsOf(y.Usage)) && !anyPair(a, b, sameInstrumentor) && anyPair(a, b, modelsAgree)
+	return (x.HasTokens() || x.Failed) && countsOf(x.Usage).agrees(countsOf(y.Usage)) && !anyPair(a, b, byOneInstrumentor) && anyPair(a, b, modelsAgree)
 }
+
+func byOneInstrumentor(a, b *node) bool { return sameInstrumentor(a.event, b.event) }

@@ -78,8 +78,12 @@ func (r *Resolver) Resolve(events []ledger.Event) {
 
 	pairByKey(r.calls, func(n *node) uint64 { return n.event.PairKey })
 	for _, first := range r.calls {
-		if first.call == first && first.next != nil {
+		switch {
+		case first.call != first:
+		case first.next != nil:
 			mergeCopies(first)
+		case first.unmatched:
+			first.event.OpenDoubt = cmp.Or(first.event.OpenDoubt, ledger.CostTwice)
 		}
 	}
 }

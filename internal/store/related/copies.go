@@ -43,30 +43,50 @@ func (n *Neighbourhood) readCopies(ctx context.Context, db *conn.Conn, seeds []*
 	if err := n.Index.LookUp(ctx, db, keys, n.Horizon); err != nil {
 		return err
 	}
-	traces := newReading()
+	// Many seeds may share a key, so what its traces come to is worked out once for each scope.
+	traces, byKey := newReading(), map[Strand]*Seed{}
 	for _, seed := range seeds {
 		seed.Crowded = seed.Crowded || crowded[seed.whole()]
 		for _, key := range seed.keys {
-			for _, holder := range holders[key] {
-				if seed.Outcome == Deferred {
-					break
-				}
-				if n.admitTrace(seed, holder.whole(), traces); n.skipped[holder] {
-					seed.Outcome = max(seed.Outcome, Unpaired)
-				}
+			if seed.Outcome == Deferred {
+				break
 			}
+			own := Strand{key.Key, seed.Scope}
+			if byKey[own] == nil {
+				byKey[own] = n.admitHolders(own, holders[key], traces)
+			}
+			seed.Outcome, seed.Expired = max(seed.Outcome, byKey[own].Outcome), seed.Expired || byKey[own].Expired
 		}
 	}
 	return n.read(ctx, db, traces)
 }
 
+// admitHolders takes the traces that have a pair key, at the cost of the key's scope.
+func (n *Neighbourhood) admitHolders(key Strand, holders []Strand, into *reading) *Seed {
+	found := &Seed{Strand: key}
+	for _, holder := range holders {
+		if n.admitTrace(found, holder.whole(), into); found.Outcome == Deferred {
+			break
+		}
+		if n.skipped[holder] {
+			found.Outcome = Unpaired
+		}
+	}
+	return found
+}
+
 // admitKeys gives each seed its pair keys that have several events, and returns those of which some are still unread.
 func (n *Neighbourhood) admitKeys(seeds []*Seed, keysOf map[Strand][]Strand, read map[Strand]uint64) *reading {
-	unread := newReading()
+	unread, sums := newReading(), map[Strand]Holding{}
 	for _, seed := range seeds {
 		had := map[Strand]bool{}
 		for _, key := range keysOf[seed.whole()] {
-			held := Sum(n.Index.Beside(key))
+			held, known := sums[key]
+			if !known {
+				if held = Sum(n.Index.Beside(key)); held.Events > 1 {
+					sums[key] = held
+				}
+			}
 			seed.Expired = seed.Expired || held.Expired
 			seed.Crowded = seed.Crowded || held.MayPair() && held.Events > ledger.MaxCopies
 			if had[key] || !held.MayPair() || held.Events > ledger.MaxCopies {
