@@ -60,6 +60,7 @@ func (w website) testDemo(t *testing.T) {
 	assert.Positive(t, first.Rejected)
 	assert.True(t, week.Total.CostUSD.IsPositive() && week.Total.EstimatedCostUSD.IsPositive() && week.Total.Errors > 0)
 	assert.Len(t, week.UnpricedModels, 1)
+	assert.Contains(t, org.CLI(t, "spans", "--denied"), "denied run_shell by config")
 
 	// A second week gives the dashboard a period to compare with.
 	until := time.Now().Add(-time.Hour).UTC().Format(time.RFC3339)

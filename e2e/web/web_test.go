@@ -33,6 +33,7 @@ func TestWebConsole(t *testing.T) {
 	t.Run("first span", site.testFirstSpan)
 	t.Run("source lifecycle", site.testSourceLifecycle)
 	t.Run("projects and keys", site.testProjectsAndKeys)
+	t.Run("coding agent", site.testCodingAgent)
 	t.Run("viewer", site.testViewer)
 	t.Run("markup stays text", site.testMarkup)
 	t.Run("large broken trace", site.testLargeTrace)

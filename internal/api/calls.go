@@ -83,6 +83,11 @@ func (c *Client) Sources(ctx context.Context, all bool) ([]Source, error) {
 	return get[[]Source](ctx, c, c.inOrg("sources"), parameters("all", strconv.FormatBool(all)))
 }
 
+// Source returns one source, archived or not.
+func (c *Client) Source(ctx context.Context, id string) (Source, error) {
+	return get[Source](ctx, c, c.inOrg("sources", id), nil)
+}
+
 // CreateSource makes a source.
 func (c *Client) CreateSource(ctx context.Context, source NewSource) (SourceSecret, error) {
 	return post[SourceSecret](ctx, c, c.inOrg("sources"), source)

@@ -34,7 +34,7 @@ type OverviewQuery struct {
 type SpanQuery struct {
 	Filter
 	User, Model, Customer, Thread, TraceGroup string
-	OnlyFailed                                bool
+	OnlyFailed, OnlyDenied                    bool
 	// Doubt is the cause of a doubt, and Sender the library that made the span.
 	Doubt, Sender string
 	// Metadata holds KEY=VALUE, or KEY for any value. All must match.
@@ -69,6 +69,9 @@ func (q SpanQuery) values() url.Values {
 	set(values, "doubt", q.Doubt, "sender", q.Sender)
 	if q.OnlyFailed {
 		values.Set("failed", "true")
+	}
+	if q.OnlyDenied {
+		values.Set("denied", "true")
 	}
 	if q.Limit != 0 {
 		values.Set("limit", strconv.Itoa(q.Limit))

@@ -63,6 +63,7 @@ type Key struct {
 	CreatedAt  Time        `json:"createdAt"`
 	LastUsedAt *Time       `json:"lastUsedAt"`
 	Rejections []Rejection `json:"rejections"`
+	Notices    []Notice    `json:"notices"`
 }
 
 // KeySecret is the only reply that holds a key's secret.
@@ -119,6 +120,7 @@ type Source struct {
 	// LastEventAt is a time of receipt.
 	LastEventAt *Time       `json:"lastEventAt"`
 	Rejections  []Rejection `json:"rejections"`
+	Notices     []Notice    `json:"notices"`
 }
 
 // SourceSecret is the reply to a creation or a rotation, and the only one that holds the secret.

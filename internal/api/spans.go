@@ -43,6 +43,8 @@ type Event struct {
 	CountsAs string `json:"countsAs"`
 	// Doubt is why its figures may not be what was billed, or empty.
 	Doubt string `json:"doubt"`
+	// Audit is set on a coding agent's decisions, prompts, replies and starts of conversations.
+	Audit *Audit `json:"audit,omitempty"`
 	// CopyOf is the span that counts in this one's place. Only the spans of a trace have it.
 	CopyOf *SpanRef `json:"copyOf,omitempty"`
 

@@ -29,7 +29,9 @@ type APIActivity struct {
 	// AIModel and MessageContext belong to the ai_operation profile.
 	AIModel        *AIModel        `json:"ai_model,omitempty"`
 	MessageContext *MessageContext `json:"message_context,omitempty"`
-	Unmapped       Usage           `json:"unmapped"`
+	// Control is set on a permission decision.
+	*Control
+	Unmapped Usage `json:"unmapped"`
 }
 
 // API is the call that was made.
@@ -104,6 +106,7 @@ type Usage struct {
 	Project         string `json:"project,omitempty"`
 	SourceID        string `json:"source_id,omitempty"`
 	SourceType      string `json:"source_type,omitempty"`
+	Audit           *Audit `json:"audit,omitempty"`
 }
 
 // FromEvent maps the event of a span. The result is valid whatever the span left out.
@@ -140,6 +143,9 @@ func FromEvent(event *ledger.Event, names Names) APIActivity {
 		result.Resources = []Named{{Name: event.Target}}
 	}
 	result.addAIOperation(event)
+	if event.Audit != nil {
+		result.addAudit(event.Audit)
+	}
 	return result
 }
 
@@ -150,9 +156,11 @@ func activityOf(event *ledger.Event) activity {
 		return activity{1, "Create"}
 	case ledger.ToolInvocation:
 		return activity{idOther, "Invoke Tool"}
-	default:
-		return activity{idOther, "Agent Action"}
 	}
+	if event.Audit != nil && auditActivities[event.Audit.Kind] != "" {
+		return activity{idOther, auditActivities[event.Audit.Kind]}
+	}
+	return activity{idOther, "Agent Action"}
 }
 
 func (a *APIActivity) addAIOperation(event *ledger.Event) {

@@ -25,6 +25,11 @@ func (a *APIActivity) AppendJSON(line []byte) []byte {
 			uint(`,"prompt_tokens":`, context.PromptTokens).uint(`,"completion_tokens":`, context.CompletionTokens).
 			uint(`,"total_tokens":`, context.TotalTokens).enclose(len(w))
 	}
+	if control := a.Control; control != nil {
+		w = w.int(`,"action_id":`, int64(control.ActionID)).text(`,"action":`, control.Action).
+			int(`,"disposition_id":`, int64(control.DispositionID)).text(`,"disposition":`, control.Disposition).
+			text(`,"status_detail":`, control.StatusDetail)
+	}
 	return w.usage(&a.Unmapped).raw("}")
 }
 
@@ -46,14 +51,8 @@ func (w writer) metadata(m *Metadata) writer {
 	w = w.text(`,"metadata":{"version":`, m.Version).text(`,"uid":`, m.UID).
 		text(`,"product":{"name":`, m.Product.Name).text(`,"vendor_name":`, m.Product.VendorName).
 		textIfAny(`,"version":`, m.Product.Version).raw("}")
-	if len(m.Profiles) > 0 {
-		before := `,"profiles":[`
-		for _, profile := range m.Profiles {
-			w, before = w.text(before, profile), ","
-		}
-		w = w.raw("]")
-	}
-	return w.text(`,"event_code":`, m.EventCode).textIfAny(`,"tenant_uid":`, m.TenantUID).int(`,"logged_time":`, m.LoggedTime).
+	return w.textsIfAny(`,"profiles":[`, m.Profiles).
+		text(`,"event_code":`, m.EventCode).textIfAny(`,"tenant_uid":`, m.TenantUID).int(`,"logged_time":`, m.LoggedTime).
 		text(`,"tags":[{"name":`, m.Tags[0].Name).text(`,"value":`, m.Tags[0].Value).raw("}]}")
 }
 
@@ -69,7 +68,16 @@ func (w writer) usage(u *Usage) writer {
 		textIfAny(`,"sender":`, u.Sender).textIfAny(`,"doubt":`, u.Doubt).textIfAny(`,"attributed_customer":`, u.AttributedCustomer).
 		textIfAny(`,"attributed_actor":`, u.AttributedActor).textIfAny(`,"customer":`, u.Customer).
 		textIfAny(`,"organization":`, u.Organization).textIfAny(`,"project":`, u.Project).
-		textIfAny(`,"source_id":`, u.SourceID).textIfAny(`,"source_type":`, u.SourceType).raw("}")
+		textIfAny(`,"source_id":`, u.SourceID).textIfAny(`,"source_type":`, u.SourceType).audit(u.Audit).raw("}")
+}
+
+func (w writer) audit(a *Audit) writer {
+	if a == nil {
+		return w
+	}
+	return w.text(`,"audit":{"kind":`, a.Kind).textIfAny(`,"decision":`, a.Decision).textIfAny(`,"decided_by":`, a.DecidedBy).
+		textIfAny(`,"tool":`, a.Tool).textIfAny(`,"approval_policy":`, a.ApprovalPolicy).textIfAny(`,"sandbox":`, a.Sandbox).
+		textsIfAny(`,"mcp_servers":[`, a.MCPServers).raw("}")
 }
 
 // named writes nothing for nil.

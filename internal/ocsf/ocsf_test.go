@@ -84,6 +84,26 @@ func TestACallThatASourceReportsToo(t *testing.T) {
 	})
 }
 
+func TestAuditRecords(t *testing.T) {
+	for audit, want := range map[ledger.Audit]map[string]string{
+		{Kind: ledger.PermissionDecision, Decision: ledger.Deny, DecidedBy: "user", Tool: "Bash"}: {
+			"activity_name": "Permission Decision", "action_id": "2", "disposition_id": "2", "status_id": "2", "message": "Denied Bash by user",
+			"resources.0.name": "Bash", "unmapped.audit.decided_by": "user", "metadata.profiles": `["trace","security_control"]`,
+		},
+		{Kind: ledger.PermissionDecision, Decision: ledger.Allow, Tool: "Read"}: {"action_id": "1", "disposition_id": "1", "status_id": "1", "status_detail": "Allowed Read"},
+		{Kind: ledger.UserPrompt}: {"activity_name": "User Prompt", "action_id": "", "metadata.profiles": `["trace"]`},
+		{Kind: ledger.AgentReply}: {"activity_name": "Agent Reply"},
+		{Kind: ledger.ConversationStart, ApprovalPolicy: "never", Sandbox: "read-only", MCPServers: "docs,tickets"}: {
+			"activity_name":  "Start Conversation",
+			"unmapped.audit": `{"kind":"conversation_start","approval_policy":"never","sandbox":"read-only","mcp_servers":["docs","tickets"]}`,
+		},
+	} {
+		event := modelCall()
+		event.Type, event.Target, event.Usage, event.Audit = ledger.AgentAction, "", ledger.Usage{}, &audit
+		assertPaths(t, encode(t, ocsf.FromEvent(&event, names)), want)
+	}
+}
+
 func pick[T any](random *rand.Rand, options ...T) T {
 	return options[random.IntN(len(options))]
 }
@@ -107,6 +127,11 @@ func TestEveryEventIsValid(t *testing.T) {
 		event.TokensLeftOut, event.CostLeftOut = pick(random, true, false), pick(random, true, false)
 		event.InputApart, event.OutputApart, event.Sender, event.AttributedCustomer = count(), count(), text(), text()
 		event.Booking, event.OpenDoubt = pick(random, ledger.NotShared, ledger.BookedHere, ledger.BookedElsewhere), pick(random, "", ledger.NoUsage)
+		event.Audit = pick(random, nil, &ledger.Audit{
+			Kind:     pick(random, ledger.PermissionDecision, ledger.UserPrompt, ledger.AgentReply, ledger.ConversationStart, "other"),
+			Decision: pick(random, "", ledger.Allow, ledger.Deny), DecidedBy: text(), Tool: text(),
+			ApprovalPolicy: text(), Sandbox: text(), MCPServers: text() + "," + text(),
+		})
 
 		activity := ocsf.FromEvent(&event, ocsf.Names{
 			Organization: text(), Project: text(), Source: text(), SourceType: text(), ProductVersion: text(),

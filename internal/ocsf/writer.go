@@ -42,6 +42,17 @@ func (w writer) textIfAny(before, value string) writer {
 	return w.text(before, value)
 }
 
+// textsIfAny closes the array that before opens.
+func (w writer) textsIfAny(before string, values []string) writer {
+	if len(values) == 0 {
+		return w
+	}
+	for _, value := range values {
+		w, before = w.text(before, value), ","
+	}
+	return w.raw("]")
+}
+
 func (w writer) uintIfAny(before string, value uint64) writer {
 	if value == 0 {
 		return w

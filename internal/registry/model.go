@@ -12,7 +12,7 @@ import (
 const DefaultSlug = "default"
 
 // SourceTypes lists the types of source, the default first.
-var SourceTypes = []string{"otel_generic", "claude_cowork", "claude_code"}
+var SourceTypes = []string{"otel_generic", "claude_cowork", "claude_code", "codex", "gemini_cli", "qwen_code", "copilot_cli", "opencode"}
 
 // Status is the state of a project or a credential.
 type Status string

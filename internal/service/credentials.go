@@ -24,6 +24,7 @@ func (o *Org) Keys(ctx context.Context) ([]api.Key, error) {
 			CreatedAt:  api.Time{Time: key.CreatedAt},
 			LastUsedAt: api.OptionalTime(activity.LastAt[key.ID]),
 			Rejections: describeRejections(activity.Refusals[key.ID]),
+			Notices:    describeNotices(activity.Refusals[key.ID]),
 		}
 	}), nil
 }

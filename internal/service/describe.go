@@ -56,6 +56,13 @@ func (n names) event(event *ledger.Event) api.Event {
 	case counted.ToolCalls > 0:
 		described.CountsAs = api.ToolCall
 	}
+	if audit := event.Audit; audit != nil {
+		described.Audit = &api.Audit{
+			Kind: string(audit.Kind), Decision: audit.Decision, DecidedBy: audit.DecidedBy, Tool: audit.Tool,
+			ApprovalPolicy: audit.ApprovalPolicy, Sandbox: audit.Sandbox,
+			MCPServers: strings.FieldsFunc(audit.MCPServers, func(r rune) bool { return r == ',' }),
+		}
+	}
 	if other := event.CopyOf; other != nil {
 		described.CopyOf = &api.SpanRef{
 			EventID: other.ID(), TraceID: other.TraceID.String(), SpanID: other.SpanID.String(),

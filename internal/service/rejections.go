@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/registry"
+	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
 const (
@@ -19,8 +21,24 @@ func (o *Org) activity(ctx context.Context) (registry.Activity, error) {
 	return o.service.registry.Activity(ctx, o.ID, time.Now().Add(-rejectionWindow))
 }
 
-// describeRejections names the newest details, and adds the older ones up by cause.
+var noticeUnits = map[tenancy.Cause]string{tenancy.CauseMetricsDiscarded: "data point", tenancy.CauseLogsDiscarded: "log record"}
+
+func isNotice(refusal ledger.Refusal) bool { return tenancy.Cause(refusal.Cause).IsNotice() }
+
 func describeRejections(refusals []ledger.Refusal) []api.Rejection {
+	return summarize(slices.DeleteFunc(slices.Clone(refusals), isNotice))
+}
+
+func describeNotices(refusals []ledger.Refusal) []api.Notice {
+	notices := slices.DeleteFunc(slices.Clone(refusals), func(refusal ledger.Refusal) bool { return !isNotice(refusal) })
+	return convert(summarize(notices), func(r api.Rejection) api.Notice {
+		cause := tenancy.Cause(r.Cause)
+		return api.Notice{Cause: r.Cause, Detail: r.Detail, Count: r.Count, Unit: cmp.Or(noticeUnits[cause], "request"), Hint: cause.Hint(), LastAt: r.LastAt}
+	})
+}
+
+// summarize names the newest details, and adds the older ones up by cause.
+func summarize(refusals []ledger.Refusal) []api.Rejection {
 	named, rest := []api.Rejection{}, []api.Rejection{}
 	for _, refusal := range refusals {
 		rejection := api.Rejection{Cause: refusal.Cause, Detail: refusal.Detail, Count: refusal.Count, LastAt: api.Time{Time: refusal.LastAt}}

@@ -126,6 +126,7 @@ func (o *Org) describeSource(source registry.Source, activity registry.Activity)
 		SourceSettings: o.describeSettings(source),
 		LastEventAt:    api.OptionalTime(activity.LastAt[source.ID]),
 		Rejections:     describeRejections(activity.Refusals[source.ID]),
+		Notices:        describeNotices(activity.Refusals[source.ID]),
 	}
 }
 

@@ -21,6 +21,7 @@ func (o *Org) Spans(ctx context.Context, query api.SpanQuery) (api.SpanPage, err
 		Thread:     query.Thread,
 		TraceGroup: query.TraceGroup,
 		OnlyFailed: query.OnlyFailed,
+		OnlyDenied: query.OnlyDenied,
 		Doubt:      ledger.DoubtCause(query.Doubt),
 		Sender:     match(query.Sender, api.NoSender),
 		Page:       query.Page,

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -15,9 +16,10 @@ func (a *app) ingestCommand() *cobra.Command {
 	ids := a.sourceIDs()
 	return group("ingest", "Manage and watch sources, the feeds with a URL and a secret of their own",
 		a.ingestCreateCommand(),
+		completeFirst(a.ingestSetupCommand(), ids),
 		a.ingestListCommand(),
 		completeFirst(a.tailCommand(), ids),
-		completeFirst(a.command("health ID", "Show a source's status, recent totals and rejections", "spanledger ingest health ID", a.health), ids),
+		completeFirst(a.command("health ID", "Show a source's status, recent totals, rejections and notices", "spanledger ingest health ID", a.health), ids),
 		completeFirst(a.ingestUpdateCommand(), ids),
 		completeFirst(a.ingestRotateCommand(), ids),
 		a.statusCommand("ingest", "disable", "Refuse a source's secrets until it is enabled", (*api.Client).DisableSource, ids),
@@ -33,12 +35,15 @@ func (a *app) ingestCreateCommand() *cobra.Command {
 		"spanledger ingest create support-agents\nspanledger ingest create laptops --type claude_code --retention one_year --content strict",
 		func(ctx context.Context, client *api.Client, args []string) error {
 			request.Name, request.Retention, request.ContentChange = args[0], orZero(given.Retention), given.ContentChange
+			if agent, err := snippets.FindAgent(request.SourceType); err == nil {
+				request.SourceType = agent.Type
+			}
 			return a.showSourceSecret(client.CreateSource(ctx, request))
 		})
-	command.Flags().StringVar(&request.SourceType, "type", "otel_generic", "the `type`: otel_generic, claude_cowork or claude_code")
+	command.Flags().StringVar(&request.SourceType, "type", "otel_generic", "the `type`: otel_generic, or a coding agent, whose settings are then printed: "+strings.Join(snippets.AgentTypes(), ", "))
 	command.Flags().StringVar(&request.AllowedLabel, "allow-label", "", labelUsage)
 	storageFlags(command, &given.Retention, &given.ContentChange)
-	completeFlag(command, "type", choices("otel_generic", "claude_cowork", "claude_code"))
+	completeFlag(command, "type", choices(append(snippets.AgentTypes(), "otel_generic")...))
 	return command
 }
 
@@ -60,11 +65,12 @@ func (a *app) showSourceSecret(source api.SourceSecret, err error) error {
 		p.table(append(settingRows(source.SourceSettings), []string{"Secret", source.Secret}))
 		p.blank()
 		p.line("%s To send a test span:", shownOnce)
-		p.snippet(snippets.Sender{URL: source.OTLPURL, Secret: source.Secret, Label: source.AllowedLabel}.Curl())
-		if a.org == defaultOrg {
-			p.line("Then see it with: spanledger ingest tail %s", source.ID)
-		} else {
-			p.line("Then see it with: spanledger ingest tail %s --org %s", source.ID, a.org)
+		sender := snippets.Sender{URL: source.OTLPURL, Secret: source.Secret, Label: source.AllowedLabel}
+		p.snippet(sender.Curl())
+		p.line("Then see it with: spanledger ingest tail %s%s", source.ID, a.orgFlag())
+		if agent, err := snippets.FindAgent(source.SourceType); err == nil {
+			p.blank()
+			writeSetup(p, agent, agent.Setup(sender))
 		}
 	})
 }
@@ -111,7 +117,7 @@ func (a *app) ingestListCommand() *cobra.Command {
 		return a.show(sources, func(p *page) {
 			listing(p, sources, "No sources. Create one with: spanledger ingest create NAME",
 				[]string{"ID", "NAME", "TYPE", "STATUS", "LAST EVENT", "REJECTED (7D)"}, func(s api.Source) []string {
-					return []string{s.ID, s.Name, s.SourceType, s.Status, timeOrNever(s.LastEventAt), countRejected(s.Rejections)}
+					return []string{s.ID, s.Name, s.SourceType, s.Status, lastEvent(s), countRejected(s.Rejections)}
 				})
 		})
 	})
@@ -126,12 +132,13 @@ func (a *app) health(ctx context.Context, client *api.Client, args []string) err
 	}
 	defer a.warn(health.Standing)
 	return a.show(health, func(p *page) {
-		p.table(append(settingRows(health.SourceSettings), []string{"Last event", timeOrNever(health.LastEventAt)}))
+		p.table(append(settingRows(health.SourceSettings), []string{"Last event", lastEvent(health.Source)}))
 		p.blank()
 		writeTotals(p, "WINDOW", []api.Row{
 			{Key: "24h", Totals: health.Windows.Day}, {Key: "7d", Totals: health.Windows.Week}, {Key: "30d", Totals: health.Windows.Month},
 		})
 		writeParts(p, "The 30d window", health.Windows.Month)
 		writeRejections(p, "this source", health.Rejections)
+		writeNotices(p, "this source", health.Notices)
 	})
 }

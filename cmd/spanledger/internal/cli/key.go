@@ -19,7 +19,7 @@ const (
 func (a *app) keyCommand() *cobra.Command {
 	return group("key", "Manage the keys that applications send spans with",
 		a.keyCreateCommand(),
-		a.command("list", "List keys, with their last use and recent rejections", "spanledger key list", a.listKeys),
+		a.command("list", "List keys, with their last use and recent rejections and notices", "spanledger key list", a.listKeys),
 		a.statusCommand("key", "revoke", "End a key for good", (*api.Client).RevokeKey, a.keyIDs()),
 	)
 }
@@ -63,6 +63,7 @@ func (a *app) listKeys(ctx context.Context, client *api.Client, _ []string) erro
 			})
 		for _, key := range keys {
 			writeRejections(p, key.Name+" ("+key.ID+")", key.Rejections)
+			writeNotices(p, key.Name+" ("+key.ID+")", key.Notices)
 		}
 	})
 }

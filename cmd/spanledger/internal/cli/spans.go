@@ -36,6 +36,7 @@ func (a *app) spansCommand() *cobra.Command {
 	textFlag(command, "sender", "only spans that this `library` made", &query.Sender)
 	completeFlag(command, "doubt", choices(ledger.DoubtCauses...))
 	flags.BoolVar(&query.OnlyFailed, "failed", false, "only spans with an error status")
+	flags.BoolVar(&query.OnlyDenied, "denied", false, "only permission decisions that refused a coding agent's tool")
 	flags.StringArrayVar(&query.Metadata, "meta", nil, "only metadata with `KEY=VALUE`, or with KEY; may be repeated")
 	flags.IntVarP(&limit, "limit", "n", api.DefaultSpanLimit, "the most spans to print; 0 prints all")
 	return command

@@ -44,7 +44,14 @@ func (a *app) spendCommand() *cobra.Command {
 }
 
 func writeSpend(p *page, spend api.Spend) {
-	writeTotals(p, strings.ToUpper(spend.By), append(spend.Rows, api.Row{Key: "TOTAL", Totals: spend.Total}))
+	rows := spend.Rows
+	if spend.By == "model" {
+		var rest api.Totals
+		if rows, rest = api.CalledModels(rows); rest.Events > 0 {
+			rows = append(rows, api.Row{Key: api.NotModels, Totals: rest})
+		}
+	}
+	writeTotals(p, strings.ToUpper(spend.By), append(rows, api.Row{Key: "TOTAL", Totals: spend.Total}))
 	writeParts(p, "The total", spend.Total)
 	if len(spend.UnpricedModels) == 0 {
 		return

@@ -28,7 +28,7 @@ func (a *app) tailCommand() *cobra.Command {
 				if behind.begins(page.Provisional) {
 					a.warn(page.Standing)
 				}
-				return len(page.Events) == limit, showLines(a, page.Events, eventLine)
+				return len(page.Events) == limit, showLines(a, page.Events, tailLine)
 			}
 			if _, err := step(limit); err != nil || !follow {
 				return err
@@ -38,6 +38,13 @@ func (a *app) tailCommand() *cobra.Command {
 	command.Flags().IntVarP(&limit, "limit", "n", api.DefaultEventLimit, "how many events to begin with")
 	command.Flags().BoolVarP(&follow, "follow", "f", false, "go on printing events as they arrive")
 	return command
+}
+
+func tailLine(event api.Event) string {
+	if event.Audit == nil {
+		return eventLine(event)
+	}
+	return eventLine(event) + "  [" + event.Audit.Summary() + "]"
 }
 
 // eventLine is a format that scripts depend on.

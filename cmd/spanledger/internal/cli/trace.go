@@ -132,6 +132,9 @@ func costOf(event api.Event) string {
 
 func notesOn(event api.Event) string {
 	var notes []string
+	if event.Audit != nil {
+		notes = append(notes, event.Audit.Summary())
+	}
 	if event.Failed {
 		notes = append(notes, "failed")
 	}

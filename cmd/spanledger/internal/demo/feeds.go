@@ -28,6 +28,13 @@ func codingTask(s *story) {
 				tool(s, use.name, use.arguments, use.result)
 			})
 		}
+		if s.chance(0.15) {
+			s.span("claude_code.tool_decision", func(denial step) {
+				denial.text("tool_name", "run_shell")
+				denial.text("decision", "reject")
+				denial.text("source", "config")
+			})
+		}
 		ask(says("assistant", task.answer))
 	})
 }

@@ -450,6 +450,10 @@ paths:
           in: query
           description: A trace group id.
           schema: {type: string}
+        - name: denied
+          in: query
+          description: Only permission decisions that refused a coding agent's tool.
+          schema: {type: boolean}
         - name: failed
           in: query
           description: Only spans with an error status.
@@ -700,7 +704,7 @@ components:
       enum: [thirty_days, one_year, seven_years]
     SourceType:
       type: string
-      enum: [otel_generic, claude_cowork, claude_code]
+      enum: [otel_generic, claude_cowork, claude_code, codex, gemini_cli, qwen_code, copilot_cli, opencode]
     Attributes: {type: object, additionalProperties: true, description: 'Typed values. A double always has a point or an exponent, and an integer never. Bytes are base64. NaN,
         Infinity and -Infinity are text.'}
     Identity:
@@ -755,9 +759,22 @@ components:
         detail: {type: string, description: 'The sender''s text, such as an unknown slug; (others) past the cap.'}
         count: {type: integer, minimum: 0, description: 'Spans, or requests that were refused before decoding.'}
         lastAt: {$ref: '#/components/schemas/Time'}
+    Notice:
+      description: What got a 2xx and was not stored, for one cause in the last seven days.
+      type: object
+      required: [cause, detail, count, unit, hint, lastAt]
+      properties:
+        cause: {type: string}
+        detail: {type: string}
+        count: {type: integer, minimum: 0}
+        unit:
+          type: string
+          enum: [data point, log record, request]
+        hint: {type: string, description: What it means and what to do.}
+        lastAt: {$ref: '#/components/schemas/Time'}
     Key:
       type: object
-      required: [id, name, project, status, declared, createdAt, lastUsedAt, rejections]
+      required: [id, name, project, status, declared, createdAt, lastUsedAt, rejections, notices]
       properties:
         id: {type: string}
         name: {type: string}
@@ -771,6 +788,9 @@ components:
         rejections:
           type: array
           items: {$ref: '#/components/schemas/Rejection'}
+        notices:
+          type: array
+          items: {$ref: '#/components/schemas/Notice'}
     KeySecret:
       type: object
       required: [id, name, project, secret, otlpUrl]
@@ -827,12 +847,15 @@ components:
       allOf:
         - {$ref: '#/components/schemas/SourceSettings'}
         - type: object
-          required: [lastEventAt, rejections]
+          required: [lastEventAt, rejections, notices]
           properties:
             lastEventAt: {$ref: '#/components/schemas/OptionalTime'}
             rejections:
               type: array
               items: {$ref: '#/components/schemas/Rejection'}
+            notices:
+              type: array
+              items: {$ref: '#/components/schemas/Notice'}
     SourceSecret:
       allOf:
         - {$ref: '#/components/schemas/SourceSettings'}
@@ -990,6 +1013,24 @@ components:
         doubts:
           type: array
           items: {$ref: '#/components/schemas/Doubt'}
+    Audit:
+      description: What a coding agent's event says for the audit trail. Other events do not have it.
+      type: object
+      required: [kind]
+      properties:
+        kind:
+          type: string
+          enum: [decision, prompt, reply, conversation_start]
+        decision:
+          type: string
+          enum: [allow, deny]
+        decidedBy: {type: string, description: 'user, config, hook or the agent''s own word.'}
+        tool: {type: string}
+        approvalPolicy: {type: string}
+        sandbox: {type: string}
+        mcpServers:
+          type: array
+          items: {type: string}
     Event:
       type: object
       required: [eventId, traceId, spanId, eventTime, eventType, actor, attributedActor, action, target, provider, service, failed, costUsd, estimatedCostUsd, tokensInput,
@@ -1023,6 +1064,7 @@ components:
         attributedTraceGroup: {type: string, description: As attributedActor.}
         sender: {type: string, description: 'The library that made the span, or the service where it names none.'}
         counted: {$ref: '#/components/schemas/Totals', description: All that the event adds to the organization's totals.}
+        audit: {$ref: '#/components/schemas/Audit'}
         countsAs:
           type: string
           enum: ['', model_call, tool_call]

@@ -111,6 +111,7 @@ func readSpans(q *query) api.SpanQuery {
 		Thread:     q.Get("thread"),
 		TraceGroup: q.Get("traceGroup"),
 		OnlyFailed: q.flag("failed"),
+		OnlyDenied: q.flag("denied"),
 		Doubt:      q.Get("doubt"),
 		Sender:     q.Get("sender"),
 		Metadata:   q.Values["meta"],

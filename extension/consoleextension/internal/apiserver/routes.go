@@ -71,7 +71,7 @@ var routes = []route{
 	read(orgPath+"/traces/{id}", traceSpans),
 	read(orgPath+"/traces/{id}/outline", traceOutline),
 	read(orgPath+"/spans", withQuery(readSpans, func(r *request, q api.SpanQuery) (any, error) { return r.org.Spans(r.ctx, q) }),
-		filterAnd("user", "model", "customer", "thread", "traceGroup", "failed", "doubt", "sender", "meta", "page", "limit")...),
+		filterAnd("user", "model", "customer", "thread", "traceGroup", "failed", "denied", "doubt", "sender", "meta", "page", "limit")...),
 	read(orgPath+"/spend", withQuery(readSpend, func(r *request, q api.SpendQuery) (any, error) { return r.org.Spend(r.ctx, q) }),
 		filterAnd("by")...),
 	read(orgPath+"/overview", withQuery(readOverview, func(r *request, q api.OverviewQuery) (any, error) { return r.org.Overview(r.ctx, q) }),

@@ -13,6 +13,7 @@ import (
 
 	"github.com/spanledger/spanledger/extension/consoleextension/internal/web/format"
 	"github.com/spanledger/spanledger/internal/api"
+	"github.com/spanledger/spanledger/internal/snippets"
 	"github.com/spanledger/spanledger/internal/version"
 )
 
@@ -46,6 +47,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"modes":        func(value string) []option { return selecting(value, contentModes...) },
 		"typedContent": typedContent,
 		"join":         strings.Join,
+		"placeholder":  func() string { return snippets.SecretPlaceholder },
 		"types":        sourceTypes,
 	}).ParseFS(templateFiles, "templates/*.html"))
 })

@@ -33,6 +33,7 @@ func showSearch(v *visit) error {
 		Thread:     v.query.Get("thread"),
 		TraceGroup: v.query.Get("group"),
 		OnlyFailed: v.query.Get("errors") != "",
+		OnlyDenied: v.query.Get("denied") != "",
 		Doubt:      v.query.Get("doubt"),
 		Sender:     v.query.Get("sender"),
 		Metadata:   metadataTerms(v.query),

@@ -47,6 +47,7 @@ type sourcePage struct {
 	Path   string
 	// Reveal is set once, in the answer to a creation or a rotation.
 	Reveal *reveal
+	secret string
 
 	// Health is nil where storage failed just after a secret was made. The page's script then fills in the rest.
 	Health  *api.Health
@@ -139,7 +140,7 @@ func showSourceChanges(v *visit) error {
 // revealSource shows the secret even if storage has failed since it was made, as it cannot be shown later.
 func (v *visit) revealSource(created api.SourceSecret) error {
 	page := v.sourcePage(created.SourceSettings)
-	page.Reveal = sourceReveal(created)
+	page.Reveal, page.secret = sourceReveal(created), created.Secret
 	if err := v.loadActivity(&page, ""); err != nil {
 		_, page.Problem = v.explain(err)
 	}

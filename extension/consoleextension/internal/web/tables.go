@@ -21,6 +21,8 @@ type spendTable struct {
 	Rows                    []spendRow
 	Total, Rest             api.Totals
 	RestCount               int
+	// NotModels sums the tools and other spans that the table of models does not list.
+	NotModels api.Totals
 	// More leads to the long form of the table.
 	More string
 }
@@ -32,8 +34,14 @@ type spendRow struct {
 	Share float64
 }
 
-func (d dashboard) UserTable() spendTable  { return d.table("user", "User", d.ByUser) }
-func (d dashboard) ModelTable() spendTable { return d.table("model", "Model", d.ByModel) }
+func (d dashboard) UserTable() spendTable { return d.table("user", "User", d.ByUser) }
+
+func (d dashboard) ModelTable() spendTable {
+	called, rest := api.CalledModels(d.ByModel)
+	table := d.table("model", "Model", called)
+	table.NotModels = rest
+	return table
+}
 
 func (d dashboard) table(name, heading string, rows []api.Row) spendTable {
 	table := spendTable{Name: name, Heading: heading, Download: d.Download(name + "s"), Total: d.Current}
@@ -42,7 +50,7 @@ func (d dashboard) table(name, heading string, rows []api.Row) spendTable {
 		shown, table.More = shortTable, d.With("all", name)+"#by-"+name
 	}
 	total := d.Current.Spend().InexactFloat64()
-	// Among rows without spend, such as tools, the unpriced ones matter most.
+	// Among rows without spend, the unpriced ones matter most.
 	rows = slices.Clone(rows)
 	slices.SortStableFunc(rows, func(a, b api.Row) int {
 		return cmp.Or(b.Spend().Cmp(a.Spend().Decimal), cmp.Compare(b.UnpricedEvents, a.UnpricedEvents))

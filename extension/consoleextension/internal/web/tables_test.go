@@ -34,6 +34,24 @@ func TestShortTableAddsUpAndKeepsUnattributed(t *testing.T) {
 	assert.Len(t, page.UserTable().Rows, 20)
 }
 
+func TestModelTableListsCalledModelsAndAddsUp(t *testing.T) {
+	var page dashboard
+	page.ByModel = []api.Row{
+		{Key: "paid tool", Totals: api.Totals{Events: 1, ToolCalls: 1, CostUSD: ledger.Dollars(1)}},
+		{Key: "called", Totals: api.Totals{Events: 1, ModelCalls: 1}},
+		{Key: "tokens", Totals: api.Totals{Events: 1, TokensOutput: 1}},
+		{Key: "Bash", Totals: api.Totals{Events: 2, ToolCalls: 2}},
+		{Key: api.NoModel, Totals: api.Totals{Events: 5}},
+	}
+	table := page.ModelTable()
+	var keys []string
+	for _, row := range table.Rows {
+		keys = append(keys, row.Key)
+	}
+	assert.Equal(t, []string{"paid tool", "called", "tokens"}, keys)
+	assert.EqualValues(t, 7, table.NotModels.Events)
+}
+
 func TestChangeAgainstThePreviousPeriod(t *testing.T) {
 	var page dashboard
 	assert.Equal(t, change{"up", "50%", "100"}, page.Change(150, 100))

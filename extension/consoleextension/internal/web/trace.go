@@ -131,6 +131,11 @@ func (l traceLine) Colour() string {
 
 // Badges say what is unusual about a span.
 func (l traceLine) Badges() (badges []badge) {
+	if l.Audit.Denied() {
+		badges = append(badges, badge{l.Audit.Label(), "bad"})
+	} else if l.Audit != nil {
+		badges = append(badges, badge{Text: l.Audit.Label()})
+	}
 	if l.Failed {
 		badges = append(badges, badge{"error", "bad"})
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/registry"
+	"github.com/spanledger/spanledger/internal/snippets"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
@@ -15,11 +16,13 @@ var retentions = []option{
 	{Value: string(tenancy.SevenYears), Label: "7 years"},
 }
 
-var sourceTypeNames = map[string]string{
-	"otel_generic":  "OpenTelemetry",
-	"claude_cowork": "Claude Cowork",
-	"claude_code":   "Claude Code",
-}
+var sourceTypeNames = func() map[string]string {
+	names := map[string]string{"otel_generic": "OpenTelemetry"}
+	for _, agent := range snippets.Agents {
+		names[agent.Type] = agent.Name
+	}
+	return names
+}()
 
 var doubtNames = map[ledger.DoubtCause]string{
 	ledger.NoUsage:       "No usage",

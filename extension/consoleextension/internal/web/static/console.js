@@ -5,7 +5,7 @@ const address = document.body.dataset.address;
 if (address) history.replaceState(null, "", address);
 
 // The back button must not bring a secret back.
-addEventListener("pagehide", () => document.querySelector(".reveal")?.remove());
+addEventListener("pagehide", () => document.querySelectorAll(".reveal, [data-secret]").forEach((card) => card.remove()));
 
 for (const button of document.querySelectorAll("[data-copy]")) {
   button.hidden = false;
