@@ -53,7 +53,6 @@ func testRecordings(t *testing.T, org harness.Org) {
 			if !ok {
 				want = figures{toolCalls: 1}
 			}
-			// Recordings of one agent have equal usage, and would be taken for copies within an organization.
 			f := replay(t, org.NewOrg(t), name)
 			total := f.total(t)
 			assert.Equal(t, want, figures{int(total.ToolCalls), int(total.Errors), len(f.spans(t, "--denied"))})
@@ -66,6 +65,10 @@ func testRecordings(t *testing.T, org harness.Org) {
 					validator.Check(t, []byte(line))
 				}
 			}
+
+			strict := replay(t, org.NewOrg(t), name, "--content", "strict")
+			const audits = "..#.unmapped.audit"
+			assert.ElementsMatch(t, gjson.Get(trail, audits).Value(), gjson.Get(strict.CLI(t, "ocsf", "export"), audits).Value(), "strict keeps the audit trail")
 		})
 	}
 }

@@ -28,7 +28,7 @@ func recorded(t *testing.T, name string) []request {
 	return recording.Requests
 }
 
-// feed is a new source. Its reports are filtered to it, so that tests can share an organization.
+// feed is a new source, with the organization that it is in.
 type feed struct {
 	harness.Org
 	harness.Credential
@@ -39,9 +39,9 @@ func newFeed(t *testing.T, org harness.Org, flags ...string) feed {
 	return feed{org, org.NewSource(t, flags...)}
 }
 
-func replay(t *testing.T, org harness.Org, name string) feed {
+func replay(t *testing.T, org harness.Org, name string, flags ...string) feed {
 	t.Helper()
-	f := newFeed(t, org)
+	f := newFeed(t, org, flags...)
 	for _, r := range recorded(t, name) {
 		f.post(t, r)
 	}

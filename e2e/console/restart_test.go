@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -53,9 +54,11 @@ func TestRestartKeepsEverything(t *testing.T) {
 	}
 	burst()
 
+	// This one field follows the clock.
+	settledThrough := regexp.MustCompile(`"settledThrough":"[^"]*"`)
 	state := func() (outputs []string) {
 		for _, read := range []string{"org list", "project list", "key list", "token list", "ingest list", "ingest health " + source.ID} {
-			outputs = append(outputs, org.CLI(t, strings.Fields(read+" --json")...))
+			outputs = append(outputs, settledThrough.ReplaceAllString(org.CLI(t, strings.Fields(read+" --json")...), ""))
 		}
 		return append(outputs, org.CLI(t, "spend", "--by", "source", "--csv"), c.AdminToken(t))
 	}

@@ -53,7 +53,7 @@ func TestMistakesExitWithOneAndNameTheCause(t *testing.T) {
 		"spend --csv --json":               "not both",
 		"spend --org=":                     "--org must not be empty",
 		"spans --limit -1":                 "must not be negative",
-		"project create a --content maybe": "use keep or drop",
+		"project create a --content maybe": "use keep, drop or strict",
 		"project update a":                 "at least one of the flags",
 		"erase":                            `"user" not set`,
 		"ocsf export --cursor-file=":       "must not be empty",

@@ -12,7 +12,7 @@ import (
 var contentModes = []option{
 	{Value: registry.ContentKeep, Label: "Keep"},
 	{Value: registry.ContentDrop, Label: "Drop"},
-	{Value: registry.ContentStrict, Label: "Strict: only safe keys"},
+	{Value: registry.ContentStrict, Label: "Strict"},
 }
 
 var contentNames = map[string]string{registry.ContentKeep: "Kept", registry.ContentDrop: "Dropped", registry.ContentStrict: "Strict"}
