@@ -19,7 +19,7 @@ var doubtWords = map[ledger.DoubtCause]string{
 	ledger.UnreadTokens:  "a token total larger than its readable parts, so some tokens are missing",
 	ledger.ZeroCost:      "a reported cost of $0 for a model that has a price",
 	ledger.UnpricedUsage: "usage that is billed apart and has no price, so the estimate is too low",
-	ledger.CostTwice:     "a cost that another sender's enclosing span may report too, so it may count twice",
+	ledger.CostTwice:     "a call that another sender's span may report too, so it may count twice",
 	ledger.OldCache:      "stored by an earlier release, so the input count may lack the cached tokens",
 }
 
