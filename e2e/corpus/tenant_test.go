@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -34,8 +35,9 @@ type tenant struct {
 
 // spend is the reply of GET /spend, in the names that the manual gives.
 type spend struct {
-	Total totals
-	Rows  []struct {
+	Provisional bool
+	Total       totals
+	Rows        []struct {
 		Key string
 		totals
 	}
@@ -104,9 +106,17 @@ func (o *tenant) route(t *testing.T, r request) (address, authorization string) 
 	return o.collector.HTTP + r.Path, "Bearer " + o.key.Secret
 }
 
+// spendByUser gives the first report that does not call itself provisional, which must then be right.
 func (o *tenant) spendByUser(t *testing.T) spend {
 	t.Helper()
-	return get[spend](t, o, "spend", url.Values{"by": {"user"}, "since": {beforeAllCases}})
+	for deadline := time.Now().Add(3 * harness.Patience); ; time.Sleep(time.Second) {
+		report := get[spend](t, o, "spend", url.Values{"by": {"user"}, "since": {beforeAllCases}})
+		if !report.Provisional {
+			return report
+		}
+		t.Log("the report is provisional")
+		require.False(t, time.Now().After(deadline), "the report stays provisional")
+	}
 }
 
 func (o *tenant) spans(t *testing.T, filter url.Values) []span {
