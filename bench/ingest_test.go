@@ -41,12 +41,12 @@ type contender struct {
 
 // startSpanledger has its engine sync before the acknowledgement, as by default. The stock collector's never does.
 func startSpanledger(b *testing.B) contender {
-	return startSpanledgerOn(b, engine.Options{Sync: true})
+	return startSpanledgerOn(b, engine.Options{Sync: true}, *overlay)
 }
 
-func startSpanledgerOn(b *testing.B, options engine.Options) contender {
+func startSpanledgerOn(b *testing.B, options engine.Options, settings string) contender {
 	server := enginetest.StartWith(b, options)
-	c := harness.Start(b, harness.Options{Backend: &harness.Backend{DSN: server.DSN()}, Overlay: *overlay})
+	c := harness.Start(b, harness.Options{Backend: &harness.Backend{DSN: server.DSN()}, Overlay: settings})
 	return contender{c, server.PID(), c.Default().NewKey(b, "--project", "default").Secret, func(w *workload) {
 		require.EqualValues(b, w.traces*spansPerTrace, harness.Query[uint64](b, c, "SELECT count() FROM recorded_spans"))
 		require.Equal(b, w.tokensInput, harness.Query[uint64](b, c, "SELECT sum(tokens_input) FROM governance_kpis WHERE actor != ''"))
@@ -85,7 +85,7 @@ func BenchmarkIngest(b *testing.B) {
 				b.Run("stock", func(b *testing.B) { stock = append(stock, measure(b, startStock(b), w, bodies)) })
 				b.Run("spanledger", func(b *testing.B) { ours = append(ours, measure(b, startSpanledger(b), w, bodies)) })
 				b.Run("unsynced", func(b *testing.B) {
-					unsynced = append(unsynced, measure(b, startSpanledgerOn(b, engine.Options{}), w, bodies))
+					unsynced = append(unsynced, measure(b, startSpanledgerOn(b, engine.Options{}, *overlay), w, bodies))
 				})
 			}
 			if len(stock) > 0 && len(ours) > 0 && len(unsynced) > 0 {

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/spanledger/spanledger/e2e/harness"
+	"github.com/spanledger/spanledger/internal/store/engine"
 )
 
 var soak = flag.Duration("soak", 10*time.Minute, "length of BenchmarkSmallRequests")
@@ -18,7 +19,9 @@ var soak = flag.Duration("soak", 10*time.Minute, "length of BenchmarkSmallReques
 // BenchmarkSingleSpans times one sender that waits for each span's acknowledgement.
 func BenchmarkSingleSpans(b *testing.B) {
 	const count = 500
-	c, w := startSpanledger(b), newWorkload(shapes[0], 1, count, time.Minute)
+	// The engine is reached by a DSN, as a server is. Naming the default turns off the pacing that only servers get.
+	const unpaced = "{exporters: {clickhouse_ledger: {sending_queue: {batch: {flush_timeout: 100ms}}}}}"
+	c, w := startSpanledgerOn(b, engine.Options{Sync: true}, unpaced), newWorkload(shapes[0], 1, count, time.Minute)
 	var waits []time.Duration
 	for range count / spansPerTrace {
 		trace := w.request(spansPerTrace, true)
