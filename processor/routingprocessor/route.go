@@ -52,8 +52,8 @@ func (c *Config) route(ctx context.Context, traces ptrace.Traces) (ptrace.Traces
 func (r *router) routeResource(group ptrace.ResourceSpans) (empty bool) {
 	attributes := group.Resource().Attributes()
 	resourceCut := r.cleaner.resource(group)
-	r.label = textOf(attributes, tenancy.LabelKey)
-	r.defaultSlug = textOf(attributes, attr.ProjectSlug)
+	r.label = tenancy.RoutingText(attributes, tenancy.LabelKey)
+	r.defaultSlug = tenancy.RoutingText(attributes, attr.ProjectSlug)
 	if r.defaultSlug == "" {
 		r.defaultSlug = strings.TrimSpace(r.request.ProjectHeader)
 	}
@@ -88,7 +88,7 @@ func (r *router) routeSpan(span ptrace.Span) (rejected bool) {
 		caller.StampSource(attributes)
 		r.stampStrict(attributes, source.Strict)
 	} else {
-		slug := textOf(attributes, attr.ProjectSlug)
+		slug := tenancy.RoutingText(attributes, attr.ProjectSlug)
 		byDefault := slug == ""
 		if byDefault {
 			slug = r.defaultSlug
@@ -125,12 +125,4 @@ func (r *router) quotable(text string) string {
 		return ""
 	}
 	return text
-}
-
-// textOf returns a string attribute without the spaces around it. Any other type counts as absent.
-func textOf(attributes pcommon.Map, key string) string {
-	if value, ok := attributes.Get(key); ok {
-		return strings.TrimSpace(value.Str())
-	}
-	return ""
 }

@@ -37,11 +37,11 @@ type tenant struct {
 
 // stamp finds a resource's tenant as the routing processor would, and reports false where it has none.
 func (s *Sender) stamp(resource pcommon.Map) (tenant, bool) {
-	named := textOf(resource, attr.ProjectSlug)
+	named := tenancy.RoutingText(resource, attr.ProjectSlug)
 	removeStamps(resource)
 	if source := s.Caller.Source; source != nil {
 		s.Caller.StampSource(resource)
-		return tenant{dropContent: source.DropContent}, source.AllowedLabel == "" || textOf(resource, tenancy.LabelKey) == source.AllowedLabel
+		return tenant{dropContent: source.DropContent}, source.AllowedLabel == "" || tenancy.RoutingText(resource, tenancy.LabelKey) == source.AllowedLabel
 	}
 	project := s.Caller.Projects[cmp.Or(named, strings.TrimSpace(s.ProjectHeader), s.Caller.DefaultSlug)]
 	if project == nil {
@@ -54,17 +54,10 @@ func (s *Sender) stamp(resource pcommon.Map) (tenant, bool) {
 
 // owns reports false for an item that names another project than its resource's.
 func (t tenant) owns(item pcommon.Map) bool {
-	named := textOf(item, attr.ProjectSlug)
+	named := tenancy.RoutingText(item, attr.ProjectSlug)
 	return t.slug == "" || named == "" || named == t.slug
 }
 
 func removeStamps(attributes pcommon.Map) {
 	attributes.RemoveIf(func(key string, _ pcommon.Value) bool { return attr.Reserved(key) || key == attr.ProjectSlug })
-}
-
-func textOf(attributes pcommon.Map, key string) string {
-	if value, ok := attributes.Get(key); ok {
-		return strings.TrimSpace(value.Str())
-	}
-	return ""
 }
