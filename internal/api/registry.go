@@ -12,23 +12,28 @@ const (
 
 // Roles of a caller.
 const (
-	RoleAdmin  = "admin"
-	RoleViewer = "viewer"
+	RoleAdmin    = "admin"
+	RoleViewer   = "viewer"
+	RoleReporter = "reporter"
 )
 
 // Identity says who a token is and what it is talking to.
 type Identity struct {
 	Role string `json:"role"`
-	// Organization is a viewer's one organization.
+	// Organization is empty for the operator, who is an admin of every organization.
 	Organization string `json:"organization,omitempty"`
 	Version      string `json:"version"`
 }
 
 // Organization is a tenant.
 type Organization struct {
-	ID        string `json:"id"`
-	Slug      string `json:"slug"`
-	CreatedAt Time   `json:"createdAt"`
+	ID        string   `json:"id"`
+	Slug      string   `json:"slug"`
+	CreatedAt Time     `json:"createdAt"`
+	TimeZone  string   `json:"timeZone"`
+	Tags      []string `json:"tags"`
+	// HistoryDays is 0 where the history is off.
+	HistoryDays int `json:"historyDays"`
 }
 
 // Project is a place that application spans are routed to.
@@ -75,18 +80,36 @@ type KeySecret struct {
 	OTLPURL string `json:"otlpUrl"`
 }
 
-// Token is a viewer token.
+// Scope is the part of an organization that a caller sees. Each field that is set narrows it.
+type Scope struct {
+	// Project is a slug, and Source an id.
+	Project string `json:"project,omitempty"`
+	Source  string `json:"source,omitempty"`
+	Team    string `json:"team,omitempty"`
+	User    string `json:"user,omitempty"`
+}
+
+// TokenAccess is what a token may do, and until when.
+type TokenAccess struct {
+	Role string `json:"role"`
+	Scope
+	ExpiresAt *Time `json:"expiresAt"`
+}
+
+// Token is a credential for one organization's console.
 type Token struct {
-	ID        string `json:"id"`
-	Name      string `json:"name"`
+	ID   string `json:"id"`
+	Name string `json:"name"`
+	TokenAccess
 	Status    string `json:"status"`
 	CreatedAt Time   `json:"createdAt"`
 }
 
-// TokenSecret is the only reply that holds a viewer token's secret.
+// TokenSecret is the only reply that holds a token's secret.
 type TokenSecret struct {
-	ID     string `json:"id"`
-	Name   string `json:"name"`
+	ID   string `json:"id"`
+	Name string `json:"name"`
+	TokenAccess
 	Secret string `json:"secret"`
 }
 

@@ -32,9 +32,24 @@ type NewKey struct {
 	Project string `json:"project,omitempty"`
 }
 
-// NewToken creates a viewer token.
+// OrganizationUpdate changes the settings that it names.
+type OrganizationUpdate struct {
+	TimeZone *string `json:"timeZone,omitempty"`
+	// History is off, or a length such as 90d or 7y.
+	History    *string  `json:"history,omitempty"`
+	AddTags    []string `json:"addTags,omitempty"`
+	RemoveTags []string `json:"removeTags,omitempty"`
+}
+
+// NewToken creates a token, by default for a viewer of the whole organization.
 type NewToken struct {
-	Name string `json:"name"`
+	Name    string `json:"name"`
+	Role    string `json:"role,omitempty"`
+	Project string `json:"project,omitempty"`
+	Source  string `json:"source,omitempty"`
+	Team    string `json:"team,omitempty"`
+	// Expires is a duration such as 90d, a date or an RFC 3339 time.
+	Expires string `json:"expires,omitempty"`
 }
 
 // NewSource creates a source.

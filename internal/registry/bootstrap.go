@@ -24,6 +24,9 @@ func (r *Registry) bootstrap(ctx context.Context) error {
 		if err := r.ensure(ctx, newOrganization(actorConfig, organization.Slug)); err != nil {
 			return err
 		}
+		if err := r.ensure(ctx, by.updateOrganization(organization.update(r.latest.organizations[by.OrganizationID]))); err != nil {
+			return err
+		}
 		if err := r.ensure(ctx, r.projectChanges(by, organization)...); err != nil {
 			return err
 		}
@@ -116,6 +119,10 @@ func (s *Snapshot) overlay(declared []DeclaredOrganization) {
 	hashes := map[string]string{}
 	for _, organization := range declared {
 		id := organizationID(organization.Slug)
+		if known, ok := s.organizations[id]; ok {
+			known.declared = organization
+			s.organizations[id] = known
+		}
 		for _, project := range organization.Projects {
 			if known := s.slugs[projectSlug{id, project.Slug}]; known != nil {
 				known.Declared = true

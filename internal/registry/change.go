@@ -62,6 +62,10 @@ type body struct {
 	Declared  bool          `json:"declared,omitempty"`
 	Spans     uint64        `json:"spans,omitempty"`
 	Settings
+
+	Organization OrganizationChange `json:"organization,omitzero"`
+	Access       Access             `json:"access,omitzero"`
+	ExpiresAt    time.Time          `json:"expiresAt,omitzero"`
 }
 
 // change is a record of the log with its body decoded.

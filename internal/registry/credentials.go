@@ -38,29 +38,6 @@ func (r *Registry) RevokeKey(ctx context.Context, by Author, id string) (Key, er
 	return snapshot.Key(by.OrganizationID, id)
 }
 
-// CreateToken makes a viewer token and returns its secret, which is not kept.
-func (r *Registry) CreateToken(ctx context.Context, by Author, name string) (Token, string, error) {
-	if err := checkName(name); err != nil {
-		return Token{}, "", err
-	}
-	id, secret := randomID("tok"), NewSecret(viewerPrefix)
-	snapshot, err := r.submit(ctx, by.change(kindToken, id, actionCreate, body{Name: name, Hash: hashSecret(secret)}))
-	if err != nil {
-		return Token{}, "", err
-	}
-	token, err := snapshot.Token(by.OrganizationID, id)
-	return token, secret, err
-}
-
-// RevokeToken ends a viewer token for good.
-func (r *Registry) RevokeToken(ctx context.Context, by Author, id string) (Token, error) {
-	snapshot, err := r.submit(ctx, by.change(kindToken, id, actionRevoke, body{}))
-	if err != nil {
-		return Token{}, err
-	}
-	return snapshot.Token(by.OrganizationID, id)
-}
-
 func (r *Registry) submit(ctx context.Context, c change) (*Snapshot, error) {
 	return r.edit(ctx, func() error { return r.commit(ctx, c) })
 }

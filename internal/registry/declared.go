@@ -15,6 +15,9 @@ const minSecretLength = 32
 // DeclaredOrganization is an organization as YAML gives it.
 type DeclaredOrganization struct {
 	Slug     string            `mapstructure:"slug"`
+	TimeZone string            `mapstructure:"time_zone"`
+	History  string            `mapstructure:"history"`
+	Tags     []string          `mapstructure:"tags"`
 	Projects []DeclaredProject `mapstructure:"projects"`
 	Keys     []DeclaredKey     `mapstructure:"keys"`
 	Sources  []DeclaredSource  `mapstructure:"sources"`
@@ -90,7 +93,7 @@ func Validate(organizations []DeclaredOrganization) error {
 
 func (o DeclaredOrganization) check(parent string, secrets uniques) error {
 	projects, keys, sources := uniques{}, uniques{}, uniques{}
-	var problems []error
+	problems := []error{o.checkSettings(parent)}
 	for i, project := range o.Projects {
 		path := fmt.Sprintf("%s::projects::%d", parent, i)
 		problems = append(problems,

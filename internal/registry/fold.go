@@ -68,15 +68,6 @@ func (s *Snapshot) plan(c *change) (apply func(), err error) {
 	return nil, errNoEffect
 }
 
-func (s *Snapshot) planOrganization(c *change) (func(), error) {
-	if _, ok := s.organizations[c.SubjectID]; ok || c.Action != actionCreate {
-		return nil, Errorf(ErrConflict, "organization %q already exists", c.Slug)
-	}
-	return func() {
-		s.organizations[c.SubjectID] = Organization{ID: c.SubjectID, Slug: c.Slug, CreatedAt: c.Position.Time()}
-	}, nil
-}
-
 func (s *Snapshot) planProject(c *change) (func(), error) {
 	project := s.projects.find(c.OrganizationID, c.SubjectID)
 	wanted := projectSlug{c.OrganizationID, c.Slug}
@@ -134,19 +125,6 @@ func (s *Snapshot) planKey(c *change) (func(), error) {
 		return func() { key.hash = c.Hash }, nil
 	case c.Action == actionUpdate && c.ProjectID != key.ProjectID:
 		return func() { key.ProjectID = c.ProjectID }, nil
-	}
-	return nil, errNoEffect
-}
-
-func (s *Snapshot) planToken(c *change) (func(), error) {
-	token := s.tokens.find(c.OrganizationID, c.SubjectID)
-	switch {
-	case c.Action == actionCreate && token == nil:
-		return func() { s.tokens.add(&Token{Record: c.newRecord(), Name: c.Name, Status: Active, hash: c.Hash}) }, nil
-	case token == nil:
-		return nil, notFound("viewer token", c.SubjectID)
-	case c.Action == actionRevoke && token.Status != Revoked:
-		return func() { token.Status = Revoked }, nil
 	}
 	return nil, errNoEffect
 }

@@ -109,7 +109,7 @@ func (r *Registry) Identify(secret string) (*tenancy.Caller, error) {
 	return found.caller, err
 }
 
-// Viewer resolves a viewer token from memory. Its errors are those of Identify.
+// Viewer resolves an organization's token from memory, expired or not. Its errors are those of Identify.
 func (r *Registry) Viewer(secret string) (Token, error) {
 	found, err := r.grant(secret)
 	if err != nil {

@@ -24,16 +24,10 @@ const (
 	Disabled           Status = "disabled"
 	Revoked            Status = "revoked"
 	Archived           Status = "archived"
+	Expired            Status = "expired"
 	// Undeclared marks a credential that came from YAML and is absent from this collector's.
 	Undeclared Status = "undeclared"
 )
-
-// Organization is a tenant.
-type Organization struct {
-	ID        string
-	Slug      string
-	CreatedAt time.Time
-}
 
 // Record is what everything inside an organization has.
 type Record struct {
@@ -62,15 +56,6 @@ type Key struct {
 	// ProjectID is empty for an organization key.
 	ProjectID string
 	Status    Status
-
-	hash string
-}
-
-// Token is a credential that reads one organization.
-type Token struct {
-	Record
-	Name   string
-	Status Status
 
 	hash string
 }

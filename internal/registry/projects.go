@@ -5,23 +5,6 @@ import (
 	"strconv"
 )
 
-// CreateOrganization makes an organization with no projects.
-func (r *Registry) CreateOrganization(ctx context.Context, actor, slug string) (Organization, error) {
-	if err := checkSlug(slug); err != nil {
-		return Organization{}, err
-	}
-	snapshot, err := r.claim(ctx, func() (change, error) { return newOrganization(actor, slug), nil })
-	if err != nil {
-		return Organization{}, err
-	}
-	return snapshot.organizations[organizationID(slug)], nil
-}
-
-func newOrganization(actor, slug string) change {
-	id := organizationID(slug)
-	return Author{OrganizationID: id, Actor: actor}.change(kindOrganization, id, actionCreate, body{Slug: slug})
-}
-
 // CreateProject makes a project.
 func (r *Registry) CreateProject(ctx context.Context, by Author, slug string, settings Settings) (Project, error) {
 	if err := checkSlug(slug); err != nil {

@@ -44,26 +44,3 @@ func (o *Org) RevokeKey(ctx context.Context, id string) (api.Receipt, error) {
 		return api.Receipt{ID: key.ID, Name: key.Name, Status: string(key.Status)}, err
 	})
 }
-
-// Tokens lists every viewer token, oldest first.
-func (o *Org) Tokens() []api.Token {
-	return convert(o.snapshot().Tokens(o.ID), func(token registry.Token) api.Token {
-		return api.Token{ID: token.ID, Name: token.Name, Status: string(token.Status), CreatedAt: api.Time{Time: token.CreatedAt}}
-	})
-}
-
-// CreateToken makes a viewer token and reveals its secret.
-func (o *Org) CreateToken(ctx context.Context, request api.NewToken) (api.TokenSecret, error) {
-	return change(o, func(r *registry.Registry, by registry.Author) (api.TokenSecret, error) {
-		token, secret, err := r.CreateToken(ctx, by, request.Name)
-		return api.TokenSecret{ID: token.ID, Name: token.Name, Secret: secret}, err
-	})
-}
-
-// RevokeToken ends a viewer token for good.
-func (o *Org) RevokeToken(ctx context.Context, id string) (api.Receipt, error) {
-	return change(o, func(r *registry.Registry, by registry.Author) (api.Receipt, error) {
-		token, err := r.RevokeToken(ctx, by, id)
-		return api.Receipt{ID: token.ID, Name: token.Name, Status: string(token.Status)}, err
-	})
-}

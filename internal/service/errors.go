@@ -12,10 +12,8 @@ import (
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
-// ErrForbidden is wrapped where a viewer asks for a change, or for another organization.
+// ErrForbidden is wrapped where a caller asks for more than its role or scope allows.
 var ErrForbidden = errors.New("forbidden")
-
-var errReadOnly = registry.Errorf(ErrForbidden, "a viewer token can change nothing: use the admin token")
 
 // halfDone is a failure after stored spans have changed. Its message says how far it got, and is fit to show.
 type halfDone struct {

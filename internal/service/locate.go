@@ -7,7 +7,7 @@ func (s *Service) OrganizationOfSource(caller Principal, id string) (slug string
 		return "", false
 	}
 	for _, organization := range snapshot.Organizations() {
-		if _, err := snapshot.Source(organization.ID, id); err == nil && (caller.admin || organization.ID == caller.viewed.ID) {
+		if _, err := snapshot.Source(organization.ID, id); err == nil && caller.reaches(organization.ID) {
 			return organization.Slug, true
 		}
 	}

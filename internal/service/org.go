@@ -13,14 +13,14 @@ import (
 type Org struct {
 	api.Organization
 	service *Service
-	admin   bool
+	caller  Principal
 }
 
 // Open checks that the caller may read an organization.
 func (s *Service) Open(ctx context.Context, caller Principal, slug string) (*Org, error) {
-	// Before the look-up, so that a viewer cannot learn which organizations exist.
-	if !caller.admin && caller.viewed.Slug != slug {
-		return nil, registry.Errorf(ErrForbidden, "this viewer token reads only organization %q", caller.viewed.Slug)
+	// Before the look-up, so that nobody else can learn which organizations exist.
+	if !caller.operator && caller.organization.Slug != slug {
+		return nil, registry.Errorf(ErrForbidden, "this %s reads only organization %q", caller.noun(), caller.organization.Slug)
 	}
 	organization, err := find(ctx, s.registry, func(snapshot *registry.Snapshot) (registry.Organization, error) {
 		return snapshot.Organization(slug)
@@ -28,8 +28,18 @@ func (s *Service) Open(ctx context.Context, caller Principal, slug string) (*Org
 	if err != nil {
 		return nil, err
 	}
-	return &Org{Organization: describeOrganization(organization), service: s, admin: caller.admin}, nil
+	return &Org{Organization: describeOrganization(organization), service: s, caller: caller}, nil
 }
+
+// OpenAsSystem is for the collector's own loops, which have every right.
+func (s *Service) OpenAsSystem(ctx context.Context, slug string) (*Org, error) {
+	system := Operator()
+	system.actor = systemActor
+	return s.Open(ctx, system, slug)
+}
+
+// actor is who the audit trail says the caller is.
+func (o *Org) actor() string { return o.caller.actor }
 
 // find looks in memory, then in storage: another collector may have just made what is asked for.
 func find[T any](ctx context.Context, from *registry.Registry, lookUp func(*registry.Snapshot) (T, error)) (found T, err error) {
@@ -63,10 +73,10 @@ func (o *Org) snapshot() *registry.Snapshot {
 // change runs an admin action. Every change goes through it.
 func change[T any](o *Org, action func(*registry.Registry, registry.Author) (T, error)) (T, error) {
 	var none T
-	if !o.admin {
-		return none, errReadOnly
+	if !o.caller.IsAdmin() {
+		return none, registry.Errorf(ErrForbidden, "a %s can change nothing: use the admin token, or one with the role admin", o.caller.noun())
 	}
-	result, err := action(o.service.registry, registry.Author{OrganizationID: o.ID, Actor: adminActor})
+	result, err := action(o.service.registry, registry.Author{OrganizationID: o.ID, Actor: o.actor()})
 	if err != nil {
 		return none, err
 	}

@@ -12,8 +12,8 @@ import (
 
 // Verify takes one step of a verification. A step that mends something leaves an audit record.
 func (o *Org) Verify(ctx context.Context, step api.VerifyStep) (api.Verification, error) {
-	if !o.admin {
-		return api.Verification{}, registry.Errorf(ErrForbidden, "a viewer token cannot verify: use the admin token")
+	if !o.caller.IsAdmin() {
+		return api.Verification{}, registry.Errorf(ErrForbidden, "a %s cannot verify: use the admin token, or one with the role admin", o.caller.noun())
 	}
 	return change(o, func(_ *registry.Registry, by registry.Author) (api.Verification, error) {
 		since, err := api.ParseTime(step.Since, time.Now())
