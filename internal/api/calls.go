@@ -23,6 +23,13 @@ func (c *Client) CreateOrganization(ctx context.Context, slug string) (Organizat
 	return post[Organization](ctx, c, "/orgs", SlugRequest{Slug: slug})
 }
 
+// UpdateOrganization changes an organization's settings.
+func (c *Client) UpdateOrganization(ctx context.Context, slug string, update OrganizationUpdate) (Organization, error) {
+	other := *c
+	other.Org = slug
+	return call[Organization](ctx, c, http.MethodPatch, other.inOrg(), update)
+}
+
 // Projects lists the live projects, or with all the archived ones too.
 func (c *Client) Projects(ctx context.Context, all bool) ([]Project, error) {
 	return get[[]Project](ctx, c, c.inOrg("projects"), parameters("all", strconv.FormatBool(all)))
@@ -63,17 +70,22 @@ func (c *Client) RevokeKey(ctx context.Context, id string) (Receipt, error) {
 	return post[Receipt](ctx, c, c.inOrg("keys", id, "revoke"), nil)
 }
 
-// Tokens lists the viewer tokens, revoked ones too.
+// Tokens lists the tokens, revoked ones too.
 func (c *Client) Tokens(ctx context.Context) ([]Token, error) {
 	return get[[]Token](ctx, c, c.inOrg("tokens"), nil)
 }
 
-// CreateToken makes a viewer token.
+// CreateToken makes a viewer token for the whole organization.
 func (c *Client) CreateToken(ctx context.Context, name string) (TokenSecret, error) {
-	return post[TokenSecret](ctx, c, c.inOrg("tokens"), NewToken{Name: name})
+	return c.IssueToken(ctx, NewToken{Name: name})
 }
 
-// RevokeToken ends a viewer token.
+// IssueToken makes a token with any role and scope.
+func (c *Client) IssueToken(ctx context.Context, token NewToken) (TokenSecret, error) {
+	return post[TokenSecret](ctx, c, c.inOrg("tokens"), token)
+}
+
+// RevokeToken ends a token.
 func (c *Client) RevokeToken(ctx context.Context, id string) (Receipt, error) {
 	return post[Receipt](ctx, c, c.inOrg("tokens", id, "revoke"), nil)
 }

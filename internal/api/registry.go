@@ -1,6 +1,8 @@
 // Package api holds the types of the JSON API and a client for it. The console's openapi.yaml describes the same.
 package api
 
+import "strings"
+
 // Prefix starts the path of every route.
 const Prefix = "/api/v1"
 
@@ -80,8 +82,8 @@ type KeySecret struct {
 	OTLPURL string `json:"otlpUrl"`
 }
 
-// Scope is the part of an organization that a caller sees. Each field that is set narrows it.
-type Scope struct {
+// Reach is the scope of a caller: the part of an organization that it sees. Each field that is set narrows it.
+type Reach struct {
 	// Project is a slug, and Source an id.
 	Project string `json:"project,omitempty"`
 	Source  string `json:"source,omitempty"`
@@ -89,10 +91,21 @@ type Scope struct {
 	User    string `json:"user,omitempty"`
 }
 
+// Words describes the scope, and is empty for a whole organization.
+func (r Reach) Words() string {
+	var parts []string
+	for _, part := range [][2]string{{"project", r.Project}, {"source", r.Source}, {"team", r.Team}, {"user", r.User}} {
+		if part[1] != "" {
+			parts = append(parts, part[0]+" "+part[1])
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
 // TokenAccess is what a token may do, and until when.
 type TokenAccess struct {
 	Role string `json:"role"`
-	Scope
+	Reach
 	ExpiresAt *Time `json:"expiresAt"`
 }
 

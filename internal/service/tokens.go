@@ -21,11 +21,11 @@ func (o *Org) Tokens() []api.Token {
 }
 
 func (n names) tokenAccess(token registry.Token) api.TokenAccess {
-	return api.TokenAccess{Role: string(token.Role), Scope: n.scope(token.Access), ExpiresAt: api.OptionalTime(token.ExpiresAt)}
+	return api.TokenAccess{Role: string(token.Role), Reach: n.reach(token.Access), ExpiresAt: api.OptionalTime(token.ExpiresAt)}
 }
 
-func (n names) scope(access registry.Access) api.Scope {
-	return api.Scope{Project: n.projects[access.ProjectID], Source: access.SourceID, Team: access.Team, User: access.User}
+func (n names) reach(access registry.Access) api.Reach {
+	return api.Reach{Project: n.projects[access.ProjectID], Source: access.SourceID, Team: access.Team, User: access.User}
 }
 
 // CreateToken makes a token and reveals its secret.

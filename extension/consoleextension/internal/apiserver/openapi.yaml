@@ -2,7 +2,7 @@ openapi: 3.1.0
 info:
   title: Spanledger console API
   version: '1'
-  description: The admin token may do everything. A viewer token may GET within its own organization. Replies may gain fields. Unknown request fields and parameters are refused.
+  description: The admin token may do everything. Any other token is confined to one organization, and there to its role and scope. Replies may gain fields. Unknown request fields and parameters are refused.
   license: {name: Apache-2.0, identifier: Apache-2.0}
 servers:
   - {url: /api/v1}
@@ -55,6 +55,34 @@ paths:
       responses:
         '201':
           description: Created.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Organization'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: getOrganization
+      summary: An organization's settings
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Organization'}
+        default: {$ref: '#/components/responses/Problem'}
+    patch:
+      operationId: updateOrganization
+      summary: Change an organization's time zone, history or tags
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/OrganizationUpdate'}
+      responses:
+        '200':
+          description: Changed.
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Organization'}
@@ -192,7 +220,7 @@ paths:
       - {$ref: '#/components/parameters/Org'}
     get:
       operationId: listTokens
-      summary: List viewer tokens, revoked ones too
+      summary: List tokens, revoked ones too
       responses:
         '200':
           description: Found.
@@ -204,7 +232,7 @@ paths:
         default: {$ref: '#/components/responses/Problem'}
     post:
       operationId: createToken
-      summary: Create a viewer token and reveal its secret
+      summary: Create a token and reveal its secret
       requestBody:
         required: true
         content:
@@ -223,7 +251,7 @@ paths:
       - {$ref: '#/components/parameters/Id'}
     post:
       operationId: revokeToken
-      summary: End a viewer token for good
+      summary: End a token for good
       responses:
         '200':
           description: Done.
@@ -682,7 +710,7 @@ components:
       schema: {type: string}
   responses:
     Problem:
-      description: 400 bad input, 401 bad token, 403 not for a viewer, 404 not found, 409 conflict, 503 storage is down (with Retry-After).
+      description: 400 bad input, 401 bad token, 403 not for this role or scope, 404 not found, 409 conflict, 503 storage is down (with Retry-After).
       content:
         application/json:
           schema: {$ref: '#/components/schemas/Problem'}
@@ -707,14 +735,16 @@ components:
       enum: [otel_generic, claude_cowork, claude_code, codex, gemini_cli, qwen_code, copilot_cli, opencode]
     Attributes: {type: object, additionalProperties: true, description: 'Typed values. A double always has a point or an exponent, and an integer never. Bytes are base64. NaN,
         Infinity and -Infinity are text.'}
+    Role:
+      description: An admin changes and reads everything, a viewer reads everything in its scope, and a reporter reads figures and no content.
+      type: string
+      enum: [admin, viewer, reporter]
     Identity:
       type: object
       required: [role, version]
       properties:
-        role:
-          type: string
-          enum: [admin, viewer]
-        organization: {type: string, description: A viewer's organization.}
+        role: {$ref: '#/components/schemas/Role'}
+        organization: {type: string, description: "Absent for the admin token, which reaches every organization."}
         version: {type: string}
     Content:
       description: What is kept of senders' text. drop removes messages and tool arguments; strict keeps only what is known to be safe.
@@ -730,8 +760,11 @@ components:
       items: {type: string, minLength: 1, maxLength: 200}
     Organization:
       type: object
-      required: [id, slug, createdAt]
+      required: [id, slug, createdAt, timeZone, tags, historyDays]
       properties:
+        timeZone: {type: string, description: An IANA name. Days and months follow it.}
+        tags: {type: array, items: {type: string}, description: The metadata keys that totals are kept by.}
+        historyDays: {type: integer, description: How long totals are kept. 0 is off.}
         id: {type: string}
         slug: {$ref: '#/components/schemas/Slug'}
         createdAt: {$ref: '#/components/schemas/Time'}
@@ -802,18 +835,28 @@ components:
         otlpUrl: {type: string}
     Token:
       type: object
-      required: [id, name, status, createdAt]
+      required: [id, name, role, expiresAt, status, createdAt]
       properties:
         id: {type: string}
         name: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        project: {type: string, description: The slug of the one project that it sees.}
+        source: {type: string, description: The id of the one source that it sees.}
+        team: {type: string, description: The one team that it sees.}
+        expiresAt: {type: [string, 'null'], format: date-time}
         status:
           type: string
-          enum: [active, revoked]
+          enum: [active, revoked, expired]
         createdAt: {$ref: '#/components/schemas/Time'}
     TokenSecret:
       type: object
-      required: [id, name, secret]
+      required: [id, name, role, expiresAt, secret]
       properties:
+        role: {$ref: '#/components/schemas/Role'}
+        project: {type: string, description: The slug of the one project that it sees.}
+        source: {type: string, description: The id of the one source that it sees.}
+        team: {type: string, description: The one team that it sees.}
+        expiresAt: {type: [string, 'null'], format: date-time}
         id: {type: string}
         name: {type: string}
         secret: {type: string, description: Shown once.}
@@ -1261,10 +1304,23 @@ components:
       properties:
         name: {$ref: '#/components/schemas/Name'}
         project: {type: string, description: A slug. Without it the key is an organization key.}
+    OrganizationUpdate:
+      type: object
+      properties:
+        timeZone: {type: string, description: 'An IANA name, such as Europe/Berlin.'}
+        history: {type: string, description: 'off, or a length such as 90d or 7y.'}
+        addTags: {type: array, maxItems: 8, items: {type: string}}
+        removeTags: {type: array, items: {type: string}}
     NewToken:
+      description: By default a viewer of the whole organization, with no expiry. An admin cannot be narrowed.
       type: object
       required: [name]
       properties:
+        role: {$ref: '#/components/schemas/Role'}
+        project: {type: string, description: The slug of the one project that it sees.}
+        source: {type: string, description: The id of the one source that it sees.}
+        team: {type: string, description: The one team that it sees.}
+        expires: {type: string, description: 'A duration such as 90d, a date or an RFC 3339 time.'}
         name: {$ref: '#/components/schemas/Name'}
     NewSource:
       type: object

@@ -33,6 +33,9 @@ var routes = []route{
 		return r.service.CreateOrganization(r.ctx, r.caller, body.Slug)
 	})),
 
+	read(orgPath, func(r *request) (any, error) { return r.org.Organization, nil }),
+	update(orgPath, withBody(func(r *request, body api.OrganizationUpdate) (any, error) { return r.org.Update(r.ctx, body) })),
+
 	read(orgPath+"/projects", withQuery(readAll, func(r *request, all bool) (any, error) { return r.org.Projects(all), nil }), "all"),
 	create(orgPath+"/projects", withBody(func(r *request, body api.NewProject) (any, error) { return r.org.CreateProject(r.ctx, body) })),
 	update(orgPath+"/projects/{project}", withBody(func(r *request, body api.ProjectUpdate) (any, error) {
