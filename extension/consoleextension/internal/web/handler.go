@@ -30,7 +30,13 @@ type console struct {
 // New returns the handler of every page, to be mounted at "/".
 func New(s *service.Service) http.Handler {
 	c := console{service: s}
-	mux := http.NewServeMux()
+	sameOrigin := http.NewCrossOriginProtection()
+	sameOrigin.SetDenyHandler(c.open(func(*visit) error { return errCrossSite }))
+	return withPolicy(http.MaxBytesHandler(sameOrigin.Handler(&c.routes().mux), maxFormBytes))
+}
+
+func (c console) routes() *router {
+	mux := &router{}
 	mux.Handle("GET /{$}", http.RedirectHandler(dashboardPath, http.StatusSeeOther))
 	mux.HandleFunc("GET /static/{version}/{file}", serveAsset)
 	mux.Handle("GET "+signInPath, c.open(showSignIn))
@@ -59,6 +65,7 @@ func New(s *service.Service) http.Handler {
 	mux.Handle("POST "+projectsPath+"/{slug}/settings", c.form(updateProject, showProjects))
 	mux.Handle("POST "+projectsPath+"/{slug}/rename", c.form(renameProject, showProjects))
 	mux.Handle("POST "+projectsPath+"/{slug}/archive", c.form(archiveProject, showProjects))
+	mux.Handle("POST "+organizationPath, c.form(updateOrganization, showProjects))
 	mux.Handle("POST /settings/keys", c.form(createKey, showProjects))
 	mux.Handle("POST /settings/keys/{id}/revoke", c.form(revokeKey, showProjects))
 	mux.Handle("POST /settings/tokens", c.form(createToken, showProjects))
@@ -67,10 +74,7 @@ func New(s *service.Service) http.Handler {
 	mux.Handle("/", c.open(func(*visit) error {
 		return registry.Errorf(registry.ErrNotFound, "there is no page at this address")
 	}))
-
-	sameOrigin := http.NewCrossOriginProtection()
-	sameOrigin.SetDenyHandler(c.open(func(*visit) error { return errCrossSite }))
-	return withPolicy(http.MaxBytesHandler(sameOrigin.Handler(mux), maxFormBytes))
+	return mux
 }
 
 func withPolicy(next http.Handler) http.Handler {

@@ -9,12 +9,17 @@ type projectsPage struct {
 	Projects []api.Project
 	Keys     []api.Key
 	Tokens   []api.Token
+	Sources  []api.Source
+	Settings organizationForm
 	Reveal   *reveal
 }
 
 func (v *visit) projectsPage() (page projectsPage, err error) {
 	page = projectsPage{frame: v.framed("Projects and keys", projectsPath), Projects: v.org.Projects(true), Tokens: v.org.Tokens()}
-	page.Keys, err = v.org.Keys(v.context())
+	page.Settings = formOf(v.org.Organization)
+	if page.Keys, err = v.org.Keys(v.context()); err == nil && page.Admin {
+		page.Sources, err = v.org.Sources(v.context(), false)
+	}
 	return page, err
 }
 
@@ -74,18 +79,5 @@ func createKey(v *visit) error {
 
 func revokeKey(v *visit) error {
 	_, err := v.org.RevokeKey(v.context(), v.r.PathValue("id"))
-	return v.backToProjects(err)
-}
-
-func createToken(v *visit) error {
-	token, err := v.org.CreateToken(v.context(), api.NewToken{Name: v.field("token")})
-	if err != nil {
-		return err
-	}
-	return v.revealOnProjects(tokenReveal(token))
-}
-
-func revokeToken(v *visit) error {
-	_, err := v.org.RevokeToken(v.context(), v.r.PathValue("id"))
 	return v.backToProjects(err)
 }

@@ -42,7 +42,7 @@ func keyReveal(key api.KeySecret, live []api.Project) *reveal {
 }
 
 func tokenReveal(token api.TokenSecret) *reveal {
-	return &reveal{"Copy the token " + token.Name + " now", []snippet{{"secret", "Viewer token", token.Secret}}}
+	return &reveal{"Copy the token " + token.Name + " now", []snippet{{"secret", capitalized(token.Role) + " token", token.Secret}}}
 }
 
 func sdkEnvironment(sender snippets.Sender) string {

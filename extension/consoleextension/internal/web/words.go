@@ -61,6 +61,7 @@ var statusBadges = map[registry.Status]badge{
 	registry.AwaitingFirstEvent: {"Waiting", "warn"},
 	registry.Disabled:           {"Disabled", "bad"},
 	registry.Revoked:            {"Revoked", ""},
+	registry.Expired:            {"Expired", ""},
 	registry.Archived:           {"Archived", ""},
 	registry.Undeclared:         {"Not in config", "bad"},
 }
