@@ -32,7 +32,7 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 
 	// A table that is added later must expire too, or be named here as holding nothing of a span.
 	tables := value[[]string](t, conn, `SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase()
-		AND engine LIKE '%MergeTree' AND name NOT IN ('schema_migrations', 'registry_log', 'credential_activity', 'settlement', 'revisions')`)
+		AND engine LIKE '%MergeTree' AND name NOT IN ('schema_migrations', 'registry_log', 'credential_activity', 'settlement', 'revisions', 'trail_log')`)
 	require.Subset(t, tables, []string{"span_store", "event_store", "trace_index", "summaries", "backlog"})
 	classesIn := func(table string) []uint16 {
 		return value[[]uint16](t, conn, "SELECT arraySort(groupUniqArray(retention_days)) FROM "+table)

@@ -24,12 +24,12 @@ type TrailPage struct {
 	api.Standing
 
 	events       []ledger.Event
-	changes      []ledger.Change
+	others       []trailEvent
 	organization api.Organization
 	snapshot     *registry.Snapshot
 }
 
-// Trail returns up to limit events past a cursor, and the admin actions among
+// Trail returns up to limit events past a cursor, and the admin actions and other records among
 // them. With a source it returns that source's events alone.
 func (o *Org) Trail(ctx context.Context, source, cursor string, limit int) (*TrailPage, error) {
 	filter, err := o.resolve(ctx, api.Filter{Source: source})
@@ -50,14 +50,14 @@ func (o *Org) Trail(ctx context.Context, source, cursor string, limit int) (*Tra
 	page := &TrailPage{Cursor: through.String(), More: len(events) == limit, events: events, organization: o.Organization, snapshot: snapshot}
 	page.Standing = o.names().standing(found.Standing)
 	if source == "" {
-		page.changes = snapshot.Trail(o.ID, after, through)
+		err = page.addRecords(ctx, o, after, through, limit)
 	}
-	return page, nil
+	return page, err
 }
 
 // Lines is the number of lines that Write writes.
 func (p *TrailPage) Lines() int {
-	return len(p.events) + len(p.changes)
+	return len(p.events) + len(p.others)
 }
 
 // Write writes one OCSF event a line, in order of receipt.
@@ -68,11 +68,11 @@ func (p *TrailPage) Write(w io.Writer) error {
 	common, byOrigin := p.names()
 
 	var line []byte
-	for events, changes := p.events, p.changes; len(events)+len(changes) > 0; {
+	for events, others := p.events, p.others; len(events)+len(others) > 0; {
 		var err error
-		if len(events) == 0 || len(changes) > 0 && changes[0].Position.Compare(events[0].Position) < 0 {
-			err = encoder.Encode(p.adminEvent(changes[0], common))
-			changes = changes[1:]
+		if len(events) == 0 || len(others) > 0 && others[0].position.Compare(events[0].Position) < 0 {
+			err = encoder.Encode(others[0].event)
+			others = others[1:]
 		} else {
 			names, known := byOrigin[cmp.Or(events[0].SourceID, events[0].ProjectID)]
 			if !known {

@@ -19,6 +19,7 @@ type Storage interface {
 	ledger.Reader
 	ledger.Eraser
 	ledger.Verifier
+	ledger.TrailLog
 }
 
 // Config is what a Service is made from.

@@ -19,6 +19,7 @@ import (
 	"github.com/spanledger/spanledger/internal/store/registrylog"
 	"github.com/spanledger/spanledger/internal/store/schema"
 	"github.com/spanledger/spanledger/internal/store/settle"
+	"github.com/spanledger/spanledger/internal/store/traillog"
 	"github.com/spanledger/spanledger/internal/store/verify"
 	"github.com/spanledger/spanledger/internal/store/write"
 )
@@ -44,6 +45,7 @@ type DB struct {
 	*erase.Eraser
 	*verify.Verifier
 	*registrylog.Log
+	*traillog.Trail
 
 	conn       *conn.Conn
 	settler    *settle.Settler
@@ -76,7 +78,8 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 	db := &DB{
 		Writer: write.New(c, monitor.NoteInsert), Reader: query.New(c.Reports(), settler),
 		Eraser: erase.New(c, settler), Verifier: verify.New(c, settler), Log: registrylog.New(c),
-		conn: c, settler: settler,
+		Trail: traillog.New(c),
+		conn:  c, settler: settler,
 	}
 	ctx, db.stop = context.WithCancel(context.WithoutCancel(ctx))
 	db.background.Go(func() { monitor.Watch(ctx, report) })
@@ -101,4 +104,5 @@ var _ interface {
 	ledger.Verifier
 	ledger.RegistryLog
 	ledger.ActivityLog
+	ledger.TrailLog
 } = (*DB)(nil)

@@ -22,8 +22,8 @@ func (c *Conn) NewTrailQueryID() string {
 
 // LatestReceipt is an expression for the time of the last row in the trail, in Unix nanoseconds. No horizon is past it.
 func LatestReceipt(target schema.Target) string {
-	return fmt.Sprintf("greatest(%s, %s, %s)",
-		highest(target, "received_at", "event_store"), highest(target, "received_at", "registry_log"), highest(target, "received_at", "revisions"))
+	return fmt.Sprintf("greatest(%s, %s, %s, %s)", highest(target, "received_at", "event_store"), highest(target, "received_at", "registry_log"),
+		highest(target, "received_at", "revisions"), highest(target, "received_at", "trail_log"))
 }
 
 // floor is the time that a new row must come after, whatever the clock says. A horizon of format 1 may be past every row.
@@ -35,7 +35,7 @@ func highest(target schema.Target, column, table string) string {
 	return fmt.Sprintf("toUnixTimestamp64Nano(assumeNotNull((SELECT max(%s) FROM %s)))", column, target.Table(table))
 }
 
-// AppendToTrail inserts one row: its time of receipt, and then some literals. The running query takes the time itself, so the horizon covers it.
+// AppendToTrail inserts what some expressions give, after its time of receipt. The running query takes the time itself, so the horizon covers it.
 func (c *Conn) AppendToTrail(ctx context.Context, table, literals string) error {
 	ctx = clickhouse.Context(ctx, clickhouse.WithQueryID(c.NewTrailQueryID()))
 	return c.Exec(ctx, fmt.Sprintf("INSERT INTO %s SELECT greatest(now64(9, 'UTC'), fromUnixTimestamp64Nano(%s + 1, 'UTC')), %s", c.Table(table), floor(c.Target), literals))

@@ -78,6 +78,9 @@ func (er *Eraser) chase(ctx context.Context, organizationID, user string, erased
 		case <-time.After(settle.Interval / 2):
 		}
 	}
+	if err := er.eraseTrail(ctx, organizationID, user); err != nil {
+		return err
+	}
 	return er.eraseSummaries(ctx, organizationID, user)
 }
 

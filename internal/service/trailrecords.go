@@ -1,0 +1,74 @@
+package service
+
+import (
+	"context"
+	"slices"
+
+	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/ocsf"
+	"github.com/spanledger/spanledger/internal/registry"
+	"github.com/spanledger/spanledger/internal/version"
+)
+
+// A trailEvent is an OCSF event that is not made from a span.
+type trailEvent struct {
+	position ledger.Position
+	// event is a struct of package ocsf.
+	event any
+}
+
+// A trailMapper makes the events of a page's records of one kind. It leaves out those that the caller may not see.
+type trailMapper func(o *Org, ctx context.Context, records []ledger.TrailRecord, names ocsf.Names) ([]trailEvent, error)
+
+// mapperOf is nil for a kind that only a later release knows.
+func mapperOf(kind ledger.TrailKind) trailMapper {
+	switch kind {
+	}
+	return nil
+}
+
+// trailEvents maps up to limit records past after. It has all of them up to reached, which is through unless there are more.
+func (o *Org) trailEvents(ctx context.Context, after, through ledger.Position, limit int) (events []trailEvent, reached ledger.Position, err error) {
+	organizationIDs := []string{o.ID}
+	// What belongs to no organization is no tenant's to read.
+	if o.Slug == registry.DefaultSlug && o.caller.IsOperator() {
+		organizationIDs = append(organizationIDs, "")
+	}
+	records, reached, err := o.service.storage.Records(ctx, organizationIDs, after, through, limit)
+	if err != nil {
+		return nil, reached, err
+	}
+	byKind := map[ledger.TrailKind][]ledger.TrailRecord{}
+	for _, record := range records {
+		byKind[record.Kind] = append(byKind[record.Kind], record)
+	}
+	for kind, ofKind := range byKind {
+		if mapper := mapperOf(kind); mapper != nil {
+			mapped, err := mapper(o, ctx, ofKind, ocsf.Names{Organization: o.Slug, ProductVersion: version.Version})
+			if err != nil {
+				return nil, reached, err
+			}
+			events = append(events, mapped...)
+		}
+	}
+	return events, reached, nil
+}
+
+// addRecords puts the admin actions and the records past after in a page, which it ends early if there are more than limit records.
+func (p *TrailPage) addRecords(ctx context.Context, o *Org, after, through ledger.Position, limit int) error {
+	others, reached, err := o.trailEvents(ctx, after, through, limit)
+	if err != nil {
+		return err
+	}
+	if reached != through {
+		p.Cursor, p.More = reached.String(), true
+		p.events = slices.DeleteFunc(p.events, func(event ledger.Event) bool { return event.Position.Compare(reached) > 0 })
+	}
+	names := ocsf.Names{Organization: o.Slug, ProductVersion: version.Version}
+	for _, change := range p.snapshot.Trail(o.ID, after, reached) {
+		others = append(others, trailEvent{change.Position, p.adminEvent(change, names)})
+	}
+	slices.SortFunc(others, func(a, b trailEvent) int { return a.position.Compare(b.position) })
+	p.others = others
+	return nil
+}
