@@ -6,12 +6,21 @@ type Figures struct {
 	CostNanos, EstimateNanos                        uint64
 	// Unpriced marks tokens that have neither a reported cost nor a price.
 	Unpriced bool
+
+	CacheSavedNanos int64
+	HasCacheSaved   bool
+}
+
+// CacheUnpriced is the cached tokens whose saving is not known.
+func (f Figures) CacheUnpriced() uint64 {
+	return (f.CacheRead + f.CacheWrite) * count(!f.HasCacheSaved)
 }
 
 // Sent is the figures that count among the spans of the event's own project or source.
 func (e *Event) Sent() (f Figures) {
 	if !e.TokensLeftOut {
 		f = Figures{Input: e.AllInput(), Output: e.AllOutput(), CacheRead: e.TokensCacheRead, CacheWrite: e.TokensCacheWrite, Reasoning: e.TokensReasoning}
+		f.CacheSavedNanos, f.HasCacheSaved = e.CacheSavedNanos, e.HasCacheSaved
 		if !e.Covered {
 			f.EstimateNanos, f.Unpriced = e.EstimateNanos, f.Input+f.Output > 0 && !e.HasCost && !e.HasEstimate
 		}
@@ -53,6 +62,7 @@ func (e *Event) Totals() Totals {
 		TokensInput: f.Input, TokensOutput: f.Output, UnpricedEvents: count(f.Unpriced),
 		TokensCacheRead: f.CacheRead, TokensCacheWrite: f.CacheWrite, TokensReasoning: f.Reasoning,
 		ModelCalls: count(here && e.CountsAs == ModelCall), ToolCalls: count(here && e.CountsAs == ToolCall),
+		CacheSavedUSD: SignedDollars(f.CacheSavedNanos), TokensCacheUnpriced: f.CacheUnpriced(),
 	}
 }
 

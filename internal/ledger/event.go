@@ -51,6 +51,7 @@ type Event struct {
 	Customer   string
 	Thread     string
 	TraceGroup string
+	Tags       Tags
 	// Sender is the library that made the span, or the service where it names none.
 	Sender string
 	// ResponseModel is empty where it equals Target.
@@ -65,6 +66,8 @@ type Event struct {
 	PriceDetails uint8
 	// PriceCard has the rates of Target, on a span that names a model and is no call.
 	PriceCard string
+	// Billing is what else than its tokens decides the span's price, as package pricing writes it. It is empty on most events.
+	Billing string
 	// RepeatsFailure marks a span that is no call, and only tells again of a call's failure.
 	RepeatsFailure bool
 	// CallKey joins a coding agent's log record and span.
@@ -128,6 +131,10 @@ type Usage struct {
 	// HasEstimate is set where the span has tokens, no cost, and a model with a price.
 	HasEstimate   bool
 	EstimateNanos uint64
+	// HasCacheSaved is set where the span has cached tokens, and a model with a price for them.
+	HasCacheSaved bool
+	// CacheSavedNanos is the call's price with no cache, less its price. It is below zero where writes cost more than reads saved.
+	CacheSavedNanos int64
 }
 
 // HasTokens reports whether the span used any tokens.
@@ -165,6 +172,7 @@ type Verdict struct {
 
 	// These are the event's own, or else its nearest ancestor's, or the only one that its trace names.
 	AttributedActor, AttributedThread, AttributedCustomer, AttributedTraceGroup string
+	AttributedTags                                                              Tags
 }
 
 // Booking says which of the projects and sources that report a call has it in its totals.

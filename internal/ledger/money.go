@@ -15,6 +15,11 @@ func Dollars(nanos uint64) USD {
 	return USD{decimal.NewFromUint64(nanos).Shift(-9)}
 }
 
+// SignedDollars converts nano-dollars that may be below zero.
+func SignedDollars(nanos int64) USD {
+	return USD{decimal.New(nanos, -9)}
+}
+
 // Plus adds two amounts.
 func (u USD) Plus(other USD) USD {
 	return USD{u.Add(other.Decimal)}

@@ -84,6 +84,10 @@ type Totals struct {
 	TokensReasoning  uint64 `json:"tokensReasoning"`
 	ModelCalls       uint64 `json:"modelCalls"`
 	ToolCalls        uint64 `json:"toolCalls"`
+	// CacheSavedUSD is what the calls would have cost more with no cache, by their prices. Cache writes count against it.
+	CacheSavedUSD USD `json:"cacheSavedUsd"`
+	// TokensCacheUnpriced are the cached tokens that CacheSavedUSD leaves out, as no price was known for them.
+	TokensCacheUnpriced uint64 `json:"tokensCacheUnpriced"`
 }
 
 // Add adds other to t.
@@ -100,6 +104,8 @@ func (t *Totals) Add(other Totals) {
 	t.TokensReasoning += other.TokensReasoning
 	t.ModelCalls += other.ModelCalls
 	t.ToolCalls += other.ToolCalls
+	t.CacheSavedUSD = t.CacheSavedUSD.Plus(other.CacheSavedUSD)
+	t.TokensCacheUnpriced += other.TokensCacheUnpriced
 }
 
 // Spend is the reported and the estimated cost together.

@@ -13,7 +13,7 @@ func ownNames(e *ledger.Event) ledger.Verdict {
 	}
 	return ledger.Verdict{
 		AttributedActor: ledger.Person(e.Actor), AttributedCustomer: ledger.Person(e.Customer),
-		AttributedThread: e.Thread, AttributedTraceGroup: e.TraceGroup,
+		AttributedThread: e.Thread, AttributedTraceGroup: e.TraceGroup, AttributedTags: e.Tags,
 	}
 }
 
@@ -26,6 +26,9 @@ func takeNames(e *ledger.Event, from *ledger.Verdict) {
 	e.AttributedThread = cmp.Or(e.AttributedThread, from.AttributedThread)
 	e.AttributedCustomer = cmp.Or(e.AttributedCustomer, from.AttributedCustomer)
 	e.AttributedTraceGroup = cmp.Or(e.AttributedTraceGroup, from.AttributedTraceGroup)
+	if from.AttributedTags != "" {
+		e.AttributedTags = e.AttributedTags.Or(from.AttributedTags)
+	}
 }
 
 // inheritNames runs after it has run on every span above n.

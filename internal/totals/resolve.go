@@ -102,6 +102,7 @@ func (r *Resolver) judgeTrace(nodes []*node) {
 		n.inheritNames()
 	}
 	nameTheRest(nodes)
+	tagTheRest(nodes)
 	leaveOutEchoes(nodes)
 
 	before := len(r.calls)

@@ -35,6 +35,10 @@ type Events struct {
 	call, priceDetails                                             proto.ColUInt8
 	erased, repeatsFailure                                         proto.ColBool
 	spanHashes                                                     columns.Text
+	ownTags                                                        columns.Dictionary
+	billing                                                        columns.Text
+	cacheSaved                                                     proto.ColInt64
+	hasCacheSaved                                                  proto.ColBool
 	verdicts                                                       verdicts
 }
 
@@ -61,6 +65,8 @@ func NewEvents() *Events {
 		named("input_apart", &c.inputApart), named("output_apart", &c.outputApart), named("price_details", &c.priceDetails),
 		named("call_kind", &c.call), named("doubt", &c.doubt), named("pair_key", &c.pairKey),
 		named("erased", &c.erased), named("audit", &c.audit), named("price_card", &c.priceCard), named("repeats_failure", &c.repeatsFailure),
+		named("own_tags", &c.ownTags), named("billing", &c.billing),
+		named("cache_saved_nanos", &c.cacheSaved), named("has_cache_saved", &c.hasCacheSaved),
 	}
 	c.Input = append(c.Input, c.verdicts.columns()...)
 	c.Input.Reset()
@@ -130,6 +136,10 @@ func (c *Events) appendBody(e *ledger.Event) {
 	c.audit.Append(encodeAudit(e.Audit))
 	c.priceCard.Append(e.PriceCard)
 	c.repeatsFailure.Append(e.RepeatsFailure)
+	c.ownTags.Append(string(e.Tags))
+	c.billing.Append(e.Billing)
+	c.cacheSaved.Append(e.CacheSavedNanos)
+	c.hasCacheSaved.Append(e.HasCacheSaved)
 	c.verdicts.append(e)
 }
 

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/sqltext"
 )
 
 // StoredEvent is a row read from event_store.
@@ -33,7 +34,8 @@ const (
 		rules, is_repeat, tokens_left_out, cost_left_out, covered, error_left_out, counts_as, open_doubt,
 		attributed_actor, inherited_thread, inherited_customer, inherited_trace_group,
 		booking, booked_input, booked_output, booked_cache_read, booked_cache_write, booked_reasoning,
-		booked_cost_nanos, booked_estimate_nanos, booked_unpriced`
+		booked_cost_nanos, booked_estimate_nanos, booked_unpriced, booked_cache_saved_nanos, booked_has_cache_saved,
+		billing, cache_saved_nanos, has_cache_saved, own_tags, ` + sqltext.TagsAsText
 	HashColumns = `, span_metadata_hashes, resource_metadata_hashes`
 )
 
@@ -51,7 +53,8 @@ func (e *StoredEvent) EventTargets() []any {
 		&e.Rules, &e.Repeat, &e.TokensLeftOut, &e.CostLeftOut, &e.Covered, &e.ErrorLeftOut, (*uint8)(&e.CountsAs), (*string)(&e.OpenDoubt),
 		&e.AttributedActor, &e.AttributedThread, &e.AttributedCustomer, &e.AttributedTraceGroup,
 		(*uint8)(&e.Booking), &b.Input, &b.Output, &b.CacheRead, &b.CacheWrite, &b.Reasoning,
-		&b.CostNanos, &b.EstimateNanos, &b.Unpriced,
+		&b.CostNanos, &b.EstimateNanos, &b.Unpriced, &b.CacheSavedNanos, &b.HasCacheSaved,
+		&e.Billing, &e.CacheSavedNanos, &e.HasCacheSaved, (*string)(&e.Tags), (*string)(&e.AttributedTags),
 		&e.Hashes.Span, &e.Hashes.Resource,
 	}
 }

@@ -18,7 +18,9 @@ type verdicts struct {
 	thread, customer, traceGroup                              columns.Text
 	input, output, cacheRead, cacheWrite, reasoning           proto.ColUInt64
 	cost, estimate                                            proto.ColUInt64
-	unpriced, modelInherited                                  proto.ColBool
+	tags                                                      columns.TextMap
+	cacheSaved                                                proto.ColInt64
+	unpriced, modelInherited, hasCacheSaved                   proto.ColBool
 }
 
 func (c *verdicts) columns() proto.Input {
@@ -31,6 +33,7 @@ func (c *verdicts) columns() proto.Input {
 		named("booking", &c.booking), named("booked_input", &c.input), named("booked_output", &c.output),
 		named("booked_cache_read", &c.cacheRead), named("booked_cache_write", &c.cacheWrite), named("booked_reasoning", &c.reasoning),
 		named("booked_cost_nanos", &c.cost), named("booked_estimate_nanos", &c.estimate), named("booked_unpriced", &c.unpriced),
+		named("booked_cache_saved_nanos", &c.cacheSaved), named("booked_has_cache_saved", &c.hasCacheSaved), named("tags", &c.tags),
 	}
 }
 
@@ -57,6 +60,13 @@ func (c *verdicts) append(e *ledger.Event) {
 	c.cost.Append(e.Booked.CostNanos)
 	c.estimate.Append(e.Booked.EstimateNanos)
 	c.unpriced.Append(e.Booked.Unpriced)
+	c.cacheSaved.Append(e.Booked.CacheSavedNanos)
+	c.hasCacheSaved.Append(e.Booked.HasCacheSaved)
+	for key, value := range e.AttributedTags.All() {
+		c.tags.Keys.Append(key)
+		c.tags.Values.Append(value)
+	}
+	c.tags.EndRow()
 }
 
 // unlessOwn keeps a name from being stored twice.

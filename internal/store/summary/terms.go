@@ -2,6 +2,7 @@ package summary
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/spanledger/spanledger/internal/ledger"
 )
@@ -12,14 +13,14 @@ const EventMillis = "reinterpretAsInt64(event_time)"
 // Arrays are the totals in a summary. Terms and Targets are in their order.
 var Arrays = []string{
 	"events", "errors", "cost_usd", "estimated_cost_usd", "tokens_input", "tokens_output", "unpriced_events",
-	"tokens_cache_read", "tokens_cache_write", "tokens_reasoning", "model_calls", "tool_calls",
+	"tokens_cache_read", "tokens_cache_write", "tokens_reasoning", "model_calls", "tool_calls", "cache_saved_usd", "tokens_cache_unpriced",
 }
 
 // Targets is where a scan puts the sums of Arrays.
 func Targets(t *ledger.Totals) []any {
 	return []any{
 		&t.Events, &t.Errors, &t.CostUSD.Decimal, &t.EstimatedCostUSD.Decimal, &t.TokensInput, &t.TokensOutput, &t.UnpricedEvents,
-		&t.TokensCacheRead, &t.TokensCacheWrite, &t.TokensReasoning, &t.ModelCalls, &t.ToolCalls,
+		&t.TokensCacheRead, &t.TokensCacheWrite, &t.TokensReasoning, &t.ModelCalls, &t.ToolCalls, &t.CacheSavedUSD.Decimal, &t.TokensCacheUnpriced,
 	}
 }
 
@@ -44,6 +45,8 @@ var countedTerms = func() []string {
 		"tokens_reasoning * " + own + " + booked_reasoning",
 		"counts_as = 1 AND booking != 2",
 		"counts_as = 2 AND booking != 2",
+		money("cache_saved_nanos * " + own + " + booked_cache_saved_nanos"),
+		"(tokens_cache_read + tokens_cache_write) * (" + own + " AND NOT has_cache_saved) + (booked_cache_read + booked_cache_write) * (NOT booked_has_cache_saved)",
 	}
 }()
 
@@ -63,12 +66,19 @@ var sentTerms = func() []string {
 		"tokens_reasoning * " + own,
 		"counts_as = 1",
 		"counts_as = 2",
+		money("cache_saved_nanos * " + own),
+		"(tokens_cache_read + tokens_cache_write) * (" + own + " AND NOT has_cache_saved)",
 	}
 }()
 
 // OnlyCount has count for the events, and zeros of the right types for the other totals.
 func OnlyCount(count string) []string {
 	terms := slices.Repeat([]string{"0"}, len(Arrays))
-	terms[0], terms[2], terms[3] = count, money("toUInt64(0)"), money("toUInt64(0)")
+	for i, name := range Arrays {
+		if strings.HasSuffix(name, "_usd") {
+			terms[i] = money("toUInt64(0)")
+		}
+	}
+	terms[0] = count
 	return terms
 }

@@ -134,7 +134,7 @@ func (s *step) mayHaveExpired(at ledger.Position) bool {
 
 // withoutNames is for traces from which a person was erased: what their spans would inherit now is not what they were left with.
 func withoutNames(v ledger.Verdict) ledger.Verdict {
-	v.AttributedActor, v.AttributedThread, v.AttributedCustomer, v.AttributedTraceGroup = "", "", "", ""
+	v.AttributedActor, v.AttributedThread, v.AttributedCustomer, v.AttributedTraceGroup, v.AttributedTags = "", "", "", "", ""
 	return v
 }
 
