@@ -53,7 +53,8 @@ func (s *site) viaSQL(t *testing.T, filter ledger.Filter, key string) map[string
 	t.Helper()
 	result, err := s.sql.Query(t.Context(), `SELECT toString(`+key+`) AS key, count(), sum(errors), sum(cost_usd), sum(estimated_cost_usd),
 		sum(tokens_input_all), sum(tokens_output_all), sum(unpriced),
-		sum(tokens_cache_read), sum(tokens_cache_write), sum(tokens_reasoning), sum(model_calls), sum(tool_calls) FROM governance_kpis
+		sum(tokens_cache_read), sum(tokens_cache_write), sum(tokens_reasoning), sum(model_calls), sum(tool_calls),
+		sum(cache_saved_usd), sum(tokens_cache_unpriced) FROM governance_kpis
 		WHERE organization_id = ? AND ? IN ('', project_id) AND ? IN ('', source_id) AND ? IN ('', origin)
 			AND toUnixTimestamp64Milli(event_time) BETWEEN ? AND ? GROUP BY key`,
 		s.org, filter.ProjectID, filter.SourceID, filter.Origin, filter.Since.UnixMilli(), filter.Until.UnixMilli()-1)

@@ -909,7 +909,7 @@ components:
     Totals:
       description: Each call counted once.
       type: object
-      required: [events, errors, costUsd, estimatedCostUsd, tokensInput, tokensOutput, unpricedEvents, tokensCacheRead, tokensCacheWrite, tokensReasoning, modelCalls, toolCalls]
+      required: [events, errors, costUsd, estimatedCostUsd, tokensInput, tokensOutput, unpricedEvents, tokensCacheRead, tokensCacheWrite, tokensReasoning, modelCalls, toolCalls, cacheSavedUsd, tokensCacheUnpriced]
       properties:
         events: {type: integer, minimum: 0}
         errors: {type: integer, minimum: 0}
@@ -923,6 +923,8 @@ components:
         modelCalls: {type: integer, minimum: 0}
         toolCalls: {type: integer, minimum: 0}
         unpricedEvents: {type: integer, minimum: 0, description: 'Events with tokens, no reported cost and no price.'}
+        cacheSavedUsd: {type: number, description: 'What the calls would have cost more with no cache, by their prices. Below zero where cache writes cost more than reads saved.'}
+        tokensCacheUnpriced: {type: integer, minimum: 0, description: 'Cached tokens that cacheSavedUsd leaves out, as no price was known for them.'}
     Standing:
       description: How final a report is.
       type: object
