@@ -6,20 +6,13 @@ import (
 	"time"
 )
 
-// Filter selects events. An empty field selects all.
-type Filter struct {
-	// Project is a slug, and Source an id.
-	Project, Source string
-	// Origin is app or ingestion_source.
-	Origin string
-	// Since is inclusive and Until exclusive, both on the event's own time.
-	Since, Until time.Time
-}
-
 // SpendQuery asks for totals. By defaults to model, and Since to 30 days ago.
 type SpendQuery struct {
 	Filter
+	// By is a dimension, or two with a comma between them.
 	By string
+	// Limit keeps the rows with most spend. It defaults to DefaultFineRows by thread or trace, and else to MaxSpendRows.
+	Limit int
 }
 
 // OverviewQuery asks for a dashboard. Until defaults to now, Since to 30 days
@@ -50,18 +43,13 @@ const (
 	MaxSpanLimit      = 1_000
 	DefaultEventLimit = 20
 	MaxEventLimit     = 100_000
+	DefaultFineRows = 100
+	MaxSpendRows = 100_000
 	MaxExportLimit    = 50_000
 )
 
-func (f Filter) values() url.Values {
-	values := parameters("project", f.Project, "source", f.Source, "origin", f.Origin)
-	for name, t := range map[string]time.Time{"since": f.Since, "until": f.Until} {
-		if !t.IsZero() {
-			values.Set(name, t.UTC().Format(time.RFC3339Nano))
-		}
-	}
-	return values
-}
+// values keeps Client's calls short.
+func (f Filter) values() url.Values { return f.Values() }
 
 func (q SpanQuery) values() url.Values {
 	values := q.Filter.values()

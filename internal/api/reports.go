@@ -13,6 +13,13 @@ const (
 	Unattributed = "(unattributed)"
 	NoModel      = "(no model)"
 	NoSender     = "(no sender)"
+	NoTeam = "(no team)"
+	NoCustomer = "(no customer)"
+	NoService = "(no service)"
+	NoProvider = "(no provider)"
+	NoTool = "(no tool)"
+	NoThread = "(no thread)"
+	Untagged = "(untagged)"
 	// AllSources is the project of spans that came by a source.
 	AllSources = "(sources)"
 	// Applications is the source of spans that came by a key.
@@ -21,21 +28,34 @@ const (
 	Others = "(others)"
 )
 
-// Row is the totals of one user, model, project, source or day.
+// Row is the totals of one value of a dimension, or of one pair of values.
 type Row struct {
 	Key string `json:"key"`
 	// ID is set for a source, whose key is its name. A filter takes the id where there is one, else the key.
 	ID string `json:"id,omitempty"`
+	// SecondKey and SecondID are of the second dimension, where there are two.
+	SecondKey string `json:"secondKey,omitempty"`
+	SecondID string `json:"secondId,omitempty"`
 	Totals
 }
 
-// Spend is totals by one dimension: days in order, anything else by falling spend.
+// LeftOut is the rows that a limit left out.
+type LeftOut struct {
+	Rows uint64 `json:"rows"`
+	Totals
+}
+
+// Spend is totals by one dimension or two: days and months in order, anything else by falling spend.
 type Spend struct {
 	By    string `json:"by"`
 	Since Time   `json:"since"`
 	Until *Time  `json:"until"`
 	Total Totals `json:"total"`
 	Rows  []Row  `json:"rows"`
+	// TimeZone is that of the days and months.
+	TimeZone string `json:"timeZone"`
+	// LeftOut is nil where Rows add up to Total.
+	LeftOut *LeftOut `json:"leftOut,omitempty"`
 	// UnpricedModels have usage that the amounts leave out.
 	UnpricedModels []UnpricedModel `json:"unpricedModels"`
 	// Doubts has the largest first.
@@ -64,6 +84,12 @@ type Overview struct {
 	BySource       []Row           `json:"bySource"`
 	Series         []Point         `json:"series"`
 	UnpricedModels []UnpricedModel `json:"unpricedModels"`
+	// ByTeam is empty where the organization has no teams.
+	ByTeam []Row `json:"byTeam"`
+	ByCustomer []Row `json:"byCustomer"`
+	// Buckets has the start of every bucket of Series, also of the empty ones. They follow the clocks of TimeZone, so a day may have 23 hours.
+	Buckets []Time `json:"buckets"`
+	TimeZone string `json:"timeZone"`
 	// Doubts is of the current period, and Standing of both.
 	Doubts []Doubt `json:"doubts"`
 	Standing

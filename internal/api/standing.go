@@ -9,6 +9,9 @@ type Standing struct {
 	Caveats     []Caveat `json:"caveats"`
 	// MoreCaveats counts those that are not listed.
 	MoreCaveats uint64 `json:"moreCaveats"`
+	// CompleteFrom is set where the question reaches back to what has expired: figures before that time may be short. Incomplete then says so in words.
+	CompleteFrom *Time `json:"completeFrom,omitempty"`
+	Incomplete string `json:"incomplete,omitempty"`
 }
 
 // Caveat is one reason for a report to be provisional.

@@ -2,17 +2,6 @@ package ledger
 
 import "time"
 
-// Filter selects events. Every field but OrganizationID may be empty, and then selects all.
-type Filter struct {
-	OrganizationID string
-	ProjectID      string
-	SourceID       string
-	// Origin is attr.OriginApp or attr.OriginSource.
-	Origin string
-	// Since is inclusive and Until exclusive, both on the event's own time.
-	Since, Until time.Time
-}
-
 // Search selects spans, newest first by their own time.
 type Search struct {
 	Filter
@@ -55,18 +44,6 @@ type TrailPage struct {
 	// Standing has the caveat Behind if the page is short of events that are stored, and no other.
 	Standing
 }
-
-// Dimension is what totals are grouped by.
-type Dimension string
-
-// The dimensions. A row's key is the attributed actor, the target, a project id, a source id or a UTC date.
-const (
-	ByUser    Dimension = "user"
-	ByModel   Dimension = "model"
-	ByProject Dimension = "project"
-	BySource  Dimension = "source"
-	ByDay     Dimension = "day"
-)
 
 // Totals adds up events, each call once.
 type Totals struct {
@@ -113,17 +90,36 @@ func (t Totals) Spend() USD {
 	return t.CostUSD.Plus(t.EstimatedCostUSD)
 }
 
-// Row is the totals of one value of a dimension.
+// CacheHitRate is the share of the input tokens that was read from a cache, from 0 to 1.
+func (t Totals) CacheHitRate() float64 {
+	return min(float64(t.TokensCacheRead)/float64(max(t.TokensInput, 1)), 1)
+}
+
+// Row is the totals of one value of a dimension, or of one pair of values.
 type Row struct {
-	Key string `json:"key"`
+	Key       string `json:"key"`
+	SecondKey string `json:"secondKey,omitempty"`
 	Totals
 }
 
-// Breakdown is totals by one dimension: days in order, anything else by falling spend.
+// BreakdownQuery asks for totals by one dimension or two.
+type BreakdownQuery struct {
+	Filter
+	By []Dimension
+	// Limit keeps the rows with most spend. Zero keeps all.
+	Limit int
+}
+
+// Breakdown is totals by dimensions: days and months in order, anything else by falling spend.
 type Breakdown struct {
-	Total  Totals
-	Rows   []Row
-	Doubts []Doubt
+	Total Totals
+	Rows  []Row
+	// LeftOutRows counts the rows past the limit, and LeftOut is their share of Total.
+	LeftOutRows uint64
+	LeftOut     Totals
+	// Unpriced has the models with unpriced events. Only their Key and UnpricedEvents are set.
+	Unpriced []Row
+	Doubts   []Doubt
 	Standing
 }
 
@@ -143,9 +139,9 @@ type Windows struct {
 // OverviewQuery asks for a dashboard. Since and Until must be set.
 type OverviewQuery struct {
 	Filter
-	// StackBy is the dimension of the series: any but ByDay.
+	// StackBy is the dimension of the series: any that is neither of time nor fine.
 	StackBy Dimension
-	// Step is the width of a bucket of the series. Buckets start at multiples of it from the Unix epoch.
+	// Step is the width of a bucket of the series. Buckets start at multiples of it on the clocks of the filter's zone.
 	Step time.Duration
 }
 
@@ -154,7 +150,11 @@ type Overview struct {
 	Current, Previous         Totals
 	Users, PreviousUsers      int
 	ByUser, ByModel, BySource []Row
-	Series                    []Point
+	// ByTeam is empty where there are no teams.
+	ByTeam, ByCustomer []Row
+	// Buckets has the start of each bucket of the series.
+	Buckets []time.Time
+	Series  []Point
 	// Doubts is of the current period, and Standing of both.
 	Doubts []Doubt
 	Standing

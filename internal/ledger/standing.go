@@ -22,6 +22,8 @@ type Standing struct {
 	Caveats []Caveat
 	// MoreCaveats counts those that are not listed.
 	MoreCaveats uint64
+	// CompleteFrom is set where the question reaches back to what has expired. The answer lacks nothing from that time on.
+	CompleteFrom time.Time
 }
 
 // MaxCaveats bounds the traces that an answer names.
