@@ -9,6 +9,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/spanledger/spanledger/internal/extensionlookup"
+	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/registry"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
@@ -35,8 +36,13 @@ func (e *registryExtension) Start(ctx context.Context, host component.Host) erro
 	if err != nil {
 		return err
 	}
+	keeper, err := extensionlookup.Find[ledger.HistoryKeeper](host, "store", e.config.Store)
+	if err != nil {
+		return err
+	}
 	e.registry = registry.New(storage, e.config.Organizations, e.logger)
 	e.registry.Start(ctx)
+	keeper.KeepHistory(e.registry.HistoryPolicies)
 	return nil
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/erase"
 	"github.com/spanledger/spanledger/internal/store/health"
+	"github.com/spanledger/spanledger/internal/store/history"
 	"github.com/spanledger/spanledger/internal/store/migrate"
 	"github.com/spanledger/spanledger/internal/store/query"
 	"github.com/spanledger/spanledger/internal/store/registrylog"
@@ -46,6 +47,7 @@ type DB struct {
 	*verify.Verifier
 	*registrylog.Log
 	*traillog.Trail
+	ledger.HistoryKeeper
 
 	conn       *conn.Conn
 	settler    *settle.Settler
@@ -75,7 +77,10 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 	report(err)
 
 	monitor, settler := health.New(c, migrator.Prepare, logger), settle.New(c, logger)
+	keeper := history.New(c, logger)
 	db := &DB{
+		HistoryKeeper: keeper,
+
 		Writer: write.New(c, monitor.NoteInsert), Reader: query.New(c.Reports(), settler),
 		Eraser: erase.New(c, settler), Verifier: verify.New(c, settler), Log: registrylog.New(c),
 		Trail: traillog.New(c),
@@ -84,6 +89,7 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 	ctx, db.stop = context.WithCancel(context.WithoutCancel(ctx))
 	db.background.Go(func() { monitor.Watch(ctx, report) })
 	db.background.Go(func() { settler.Run(ctx) })
+	db.background.Go(func() { keeper.Run(ctx) })
 	return db, nil
 }
 

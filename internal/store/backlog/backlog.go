@@ -86,7 +86,7 @@ func Read(ctx context.Context, db *conn.Conn, where sqltext.Conditions) (entries
 	var partners []uint64
 	err = db.Each(ctx, fmt.Sprintf(`SELECT count() OVER (), key, scope, organization_id, project_id, source_id, trace_id, first_time, last_time,
 			toDateTime64(received_at, 9, 'UTC'), retention_days, due, judged, unpaired, noticed, toBool(large), toBool(closed), toBool(is_call), partners
-		FROM %s FINAL WHERE %s AND %s ORDER BY closed DESC, %s DESC, due, key LIMIT %d BY scope`, db.Table("backlog"), sqltext.Unexpired, where, IsWaiting, perScope),
+		FROM %s FINAL WHERE %s ORDER BY closed DESC, %s DESC, due, key LIMIT %d BY scope`, db.Table("backlog"), where, IsWaiting, perScope),
 		nil, []any{
 			&total, &e.Key, (*uint64)(&e.Scope), &e.OrganizationID, &e.ProjectID, &e.SourceID, &traceID, &e.FirstTime, &e.LastTime,
 			&e.ReceivedAt, &e.RetentionDays, &e.Due, &e.Judged, &e.Unpaired, &e.Noticed, &e.Large, &e.Closed, &e.IsCall, &partners,
@@ -106,7 +106,7 @@ func Read(ctx context.Context, db *conn.Conn, where sqltext.Conditions) (entries
 func Crowded(ctx context.Context, db *conn.Conn) (map[related.Strand]bool, error) {
 	crowded := map[related.Strand]bool{}
 	var s related.Strand
-	err := db.Each(ctx, "SELECT key, scope FROM "+db.Table("backlog")+" WHERE is_call AND "+sqltext.Unexpired, nil, []any{&s.Key, (*uint64)(&s.Scope)}, func() error {
+	err := db.Each(ctx, "SELECT key, scope FROM "+db.Table("backlog")+" WHERE is_call", nil, []any{&s.Key, (*uint64)(&s.Scope)}, func() error {
 		crowded[s] = true
 		return nil
 	})

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/conn"
+	"github.com/spanledger/spanledger/internal/store/history"
 	"github.com/spanledger/spanledger/internal/store/related"
 	"github.com/spanledger/spanledger/internal/store/schema"
 	"github.com/spanledger/spanledger/internal/store/settle"
@@ -77,6 +78,9 @@ func (er *Eraser) chase(ctx context.Context, organizationID, user string, erased
 			return ctx.Err()
 		case <-time.After(settle.Interval / 2):
 		}
+	}
+	if _, err := history.Erase(ctx, er.db, organizationID, user, ledger.Erased); err != nil {
+		return err
 	}
 	if err := er.eraseTrail(ctx, organizationID, user); err != nil {
 		return err

@@ -32,9 +32,9 @@ func (s *search) addFromTraces(ctx context.Context, strands []related.Strand) er
 	var links []link
 	var l link
 	err := s.db.Each(ctx, fmt.Sprintf(`SELECT %s, %s, %s, %s, %s, %s, is_repeat, toBool(positionCaseInsensitiveUTF8(action, %s) > 0)
-		FROM %s FINAL WHERE received_at GLOBAL IN (SELECT received_at FROM %s WHERE key IN (%s)) AND %s AND %s`,
+		FROM %s FINAL WHERE received_at GLOBAL IN (SELECT received_at FROM %s WHERE key IN (%s)) AND %s`,
 		sqltext.PositionColumns, spanKey("span_id"), spanKey("parent_span_id"), hashOf("actor"), hashOf("attributed_actor"), hashOf("customer"),
-		sqltext.Text(s.user), s.db.Table("event_store"), s.db.Table("trace_index"), sqltext.Numbers(keys), among, sqltext.Unexpired),
+		sqltext.Text(s.user), s.db.Table("event_store"), s.db.Table("trace_index"), sqltext.Numbers(keys), among),
 		nil, []any{&l.position.ReceivedAt, &l.position.Entry, &l.key, &l.parent, &l.actor, &l.attributedActor, &l.customer, &l.repeat, &l.actionNamesUser},
 		func() error {
 			links = append(links, l)

@@ -112,7 +112,7 @@ func findHolders(ctx context.Context, db *conn.Conn, keys *reading) (map[Strand]
 	holders := map[Strand][]Strand{}
 	for ids := range slices.Chunk(keys.ids, keysPerQuery) {
 		err := EachHolder(ctx, db, sqltext.Conditions{
-			sqltext.ReceivedAtAny(keys.inserts), sqltext.Unexpired, wholeID("pair_key") + " IN (" + sqltext.Numbers(ids) + ")",
+			sqltext.ReceivedAtAny(keys.inserts), wholeID("pair_key") + " IN (" + sqltext.Numbers(ids) + ")",
 		}, func(pairKey uint64, trace Strand) {
 			key := Strand{pairKey, trace.Scope}.whole()
 			holders[key] = append(holders[key], trace)

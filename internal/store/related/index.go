@@ -37,7 +37,7 @@ type Holding struct {
 	Events   uint64
 	Requests uint64
 	Roles    rows.Roles
-	// Expired is set where some of the events are gone.
+	// Expired is set where some of the events have expired. They are read for as long as they are stored.
 	Expired bool
 	// Inserts is empty past ledger.MaxJudged.
 	Inserts []int64
@@ -99,12 +99,12 @@ func (x Index) LookUp(ctx context.Context, db *conn.Conn, keys []uint64, horizon
 	for some := range slices.Chunk(unknown, keysPerQuery) {
 		var key uint64
 		var h Holding
-		err := db.Each(ctx, fmt.Sprintf(`WITH %s AS live
-			SELECT key, scope, sumIf(events, live) AS total, count(), groupBitOr(roles), toBool(NOT min(live)),
-				if(total > %d, [], groupArrayIf(%[2]d)(toUnixTimestamp64Nano(received_at), live))
+		err := db.Each(ctx, fmt.Sprintf(`SELECT key, scope, sum(events) AS total, count(), groupBitOr(roles), toBool(NOT min(%s)),
+				if(total > %d, [], groupArray(%[2]d)(toUnixTimestamp64Nano(received_at)))
 			FROM %s WHERE key IN (%s) AND received_at <= %s GROUP BY key, scope`,
 			sqltext.Unexpired, ledger.MaxJudged, db.Table("trace_index"), sqltext.Numbers(some), sqltext.Instant(horizon)),
 			nil, []any{&key, (*uint64)(&h.Scope), &h.Events, &h.Requests, (*uint8)(&h.Roles), &h.Expired, &h.Inserts}, func() error {
+				h.Expired = h.Expired || h.Roles&rows.Bereft != 0
 				x[key], h.Inserts = append(x[key], h), nil
 				return nil
 			})
@@ -136,9 +136,9 @@ func Revisited(ctx context.Context, db *conn.Conn, after, horizon int64, large u
 	var roles []byte
 	err := db.Each(ctx, fmt.Sprintf(`
 		SELECT key, groupArray(scope), groupArray(toUnixTimestamp64Nano(received_at)), groupArray(events), groupArray(roles)
-		FROM %s WHERE received_at <= %s AND %s AND key GLOBAL IN (SELECT key FROM %s)
-		GROUP BY key HAVING (count() > 1 OR sum(events) > %d) AND bitAnd(groupBitOr(roles), %[6]d) = %[6]d`,
-		db.Table("trace_index"), sqltext.Instant(horizon), sqltext.Unexpired, fresh, large, rows.Mutual),
+		FROM %s WHERE received_at <= %s AND key GLOBAL IN (SELECT key FROM %s)
+		GROUP BY key HAVING (count() > 1 OR sum(events) > %d) AND bitAnd(groupBitOr(roles), %[5]d) = %[5]d`,
+		db.Table("trace_index"), sqltext.Instant(horizon), fresh, large, rows.Mutual),
 		nil, []any{&key, &scopes, &inserts, &events, &roles}, func() error {
 			var holdings []Holding
 			for i, scope := range scopes {

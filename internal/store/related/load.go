@@ -211,7 +211,7 @@ func (n *Neighbourhood) read(ctx context.Context, db *conn.Conn, traces *reading
 	if traces.largest > manyVersions {
 		table += " FINAL"
 	}
-	where := sqltext.Conditions{sqltext.ReceivedAtAny(traces.inserts), sqltext.Unexpired}
+	where := sqltext.Conditions{sqltext.ReceivedAtAny(traces.inserts)}
 	if len(n.skipped) > 0 {
 		where = append(where, StrandID+" NOT IN ("+sqltext.Numbers(IDs(slices.Collect(maps.Keys(n.skipped))))+")")
 	}

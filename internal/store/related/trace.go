@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
@@ -53,8 +54,16 @@ func JudgeTrace(ctx context.Context, db *conn.Conn, organizationID string, id pc
 			event.CopyOf = new(*event.CopyOf)
 		}
 	}
+	// Expired events are judged with the others, but not shown. ClickHouse's clock says which they are.
+	var now time.Time
+	if n.Seeds[0].Expired {
+		if err := db.QueryRow(ctx, "SELECT now64(9, 'UTC')", nil, &now); err != nil {
+			return Trace{}, err
+		}
+	}
 	trace.Events = slices.DeleteFunc(n.Events, func(event ledger.Event) bool {
-		return event.Repeat || event.TraceID != id || event.OrganizationID != organizationID
+		expiry := event.Position.Time().UTC().Truncate(time.Second).AddDate(0, 0, int(event.RetentionDays))
+		return event.Repeat || event.TraceID != id || event.OrganizationID != organizationID || !expiry.After(now)
 	})
 	return trace, nil
 }

@@ -15,6 +15,8 @@ const (
 	MeetsSpans
 	// OfCall marks a pair key. Any other is that of a trace or a span.
 	OfCall
+	// Bereft marks a row with no events. It says that some events of its key have gone into the history.
+	Bereft
 
 	Mutual = MeetsLogs | MeetsSpans
 )

@@ -128,18 +128,23 @@ func (st *Settler) advance(ctx context.Context, done *progress, why purpose) (er
 // judgeNew moves the checkpoint to the new horizon, or as far towards it as one pass goes.
 func (st *Settler) judgeNew(ctx context.Context, done *progress) error {
 	after, upTo := done.Horizon, done.reading.Horizon
-	var events, revisions, backlog uint64
+	var events, veryLate, revisions, backlog uint64
 	var last int64
-	err := st.db.QueryRow(ctx, fmt.Sprintf(`SELECT count(), toUnixTimestamp64Nano(max(received_at)),
+	err := st.db.QueryRow(ctx, fmt.Sprintf(`SELECT count(), countIf(%[6]s), toUnixTimestamp64Nano(max(received_at)),
 			assumeNotNull((SELECT count() FROM %[1]s WHERE %[4]s)), assumeNotNull((SELECT count() FROM %[2]s))
-		FROM (SELECT received_at FROM %[3]s WHERE %[4]s ORDER BY received_at LIMIT %[5]d)`,
-		st.db.Table("revisions"), st.db.Table("backlog"), st.db.Table("event_store"), sqltext.ReceivedBetween(after, upTo), passRows),
-		nil, &events, &last, &revisions, &backlog)
+		FROM (SELECT received_at, event_time FROM %[3]s WHERE %[4]s ORDER BY received_at LIMIT %[5]d)`,
+		st.db.Table("revisions"), st.db.Table("backlog"), st.db.Table("event_store"), sqltext.ReceivedBetween(after, upTo), passRows, verdict.IsVeryLate),
+		nil, &events, &veryLate, &last, &revisions, &backlog)
 	if err != nil {
 		return err
 	}
 	if done.more = events == passRows; done.more {
 		upTo = last
+	}
+	if veryLate > 0 {
+		if err := verdict.MarkVeryLate(ctx, st.db, after, upTo); err != nil {
+			return err
+		}
 	}
 	revised := related.Inserts{}
 	if events > 0 {

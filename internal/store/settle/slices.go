@@ -108,8 +108,9 @@ func (s Slicing) Unsummarized(now int64) string {
 		ranges = append(ranges, p.Condition())
 	}
 	for _, class := range tenancy.RetentionClasses {
+		// Summaries expire by themselves, and events only once they are in the history.
 		expiring := summary.HourOfReceipt(now - int64(class.Days())*int64(24*time.Hour))
-		ranges = append(ranges, fmt.Sprintf("retention_days = %d AND %s", class.Days(), expiring.Condition()))
+		ranges = append(ranges, fmt.Sprintf("retention_days = %d AND received_at <= %s", class.Days(), sqltext.Instant(expiring.UpTo)))
 	}
 	return "(" + strings.Join(ranges, " OR ") + ")"
 }

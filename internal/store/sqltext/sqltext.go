@@ -20,10 +20,15 @@ import (
 var Unexpired = func() string {
 	var classes Conditions
 	for _, class := range tenancy.RetentionClasses {
-		classes = append(classes, fmt.Sprintf("(retention_days > %[1]d OR received_at >= toDateTime64(now('UTC') - toIntervalDay(%[1]d) + 1, 9))", class.Days()))
+		classes = append(classes, fmt.Sprintf("(retention_days > %d OR %s)", class.Days(), UnexpiredIn(class)))
 	}
 	return classes.String()
 }()
+
+// UnexpiredIn is Unexpired for the rows of one class.
+func UnexpiredIn(class tenancy.RetentionClass) string {
+	return fmt.Sprintf("(received_at >= toDateTime64(now('UTC') - toIntervalDay(%d) + 1, 9))", class.Days())
+}
 
 // Text is a string literal. In hex, no byte of a user's text can be read as SQL or as a placeholder.
 func Text(value string) string {

@@ -82,9 +82,9 @@ func MissedRepeats(db *conn.Conn, events, key string) string {
 	return fmt.Sprintf(`%[1]s AND NOT is_repeat AND (received_at, entry) GLOBAL NOT IN (
 		SELECT min((received_at, entry)) FROM %[2]s
 		WHERE (%[1]s OR received_at GLOBAL IN (SELECT received_at FROM %[3]s WHERE key GLOBAL IN (SELECT %[4]s FROM %[2]s WHERE %[1]s)))
-			AND %[5]s GLOBAL IN (SELECT %[5]s FROM %[2]s WHERE %[1]s) AND %[6]s
+			AND %[5]s GLOBAL IN (SELECT %[5]s FROM %[2]s WHERE %[1]s)
 		GROUP BY organization_id, project_id, source_id, trace_id, span_id)`,
-		"("+events+")", db.Table("event_store"), db.Table("trace_index"), key, SpanKey, sqltext.Unexpired)
+		"("+events+")", db.Table("event_store"), db.Table("trace_index"), key, SpanKey)
 }
 
 // MarkRepeats stores some events again as repeats, without their leaving ClickHouse.
@@ -95,7 +95,7 @@ func MarkRepeats(ctx context.Context, db *conn.Conn, where string, version int64
 }
 
 func (p *pass) markRepeats(ctx context.Context, among, key string) error {
-	fresh := sqltext.ReceivedBetween(p.after, p.horizon) + " AND " + among + " AND " + sqltext.Unexpired
+	fresh := sqltext.ReceivedBetween(p.after, p.horizon) + " AND " + among
 	return MarkRepeats(ctx, p.db, MissedRepeats(p.db, fresh, key), p.horizon)
 }
 

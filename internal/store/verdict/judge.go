@@ -32,8 +32,7 @@ func (j *Judge) Hear(ctx context.Context, db *conn.Conn, request related.Request
 	for i := range j.Events {
 		j.Stored = append(j.Stored, j.Events[i].Verdict)
 	}
-	j.resolver.Resolve(j.Events)
-	return nil
+	return j.resolve(ctx, db)
 }
 
 // Decided reports whether event i's verdict rests on all that it depends on.
