@@ -6,6 +6,8 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"slices"
+	"strings"
 	"testing"
 	"text/tabwriter"
 	"time"
@@ -18,16 +20,43 @@ import (
 )
 
 var (
-	ingestSpans = flag.Int("spans", 500_000, "spans in one run of BenchmarkIngest")
+	ingestSpans = flag.Int("spans", 500_000, "spans in one run of a workload that is not a conversation")
+	chosen      = flag.String("workloads", "", "the workloads to run, with commas between; empty for all")
+	collectors  = flag.String("collectors", "stock,spanledger,unsynced", "the collectors to run, of which the first is the peer")
 	rounds      = flag.Int("rounds", 3, "runs of each collector")
 	overlay     = flag.String("overlay", "", "YAML to merge over Spanledger's example config")
 )
 
-var shapes = []shape{
-	{name: "prompts", prompts: true},
-	{name: "bare"},
-	{name: "json", prompts: true, json: true},
-	{name: "split", prompts: true, splitEvery: 1},
+// load is the requests of one run, encoded before the clock starts.
+type load struct {
+	bodies      [][]byte
+	json        bool
+	spans       int
+	tokensInput uint64
+	// stockBatch is half of the spans that the senders have under way, so that stock fills one batch while it writes another.
+	stockBatch int
+}
+
+func (l load) bytesPerSpan() (size int) {
+	for _, body := range l.bodies {
+		size += len(body)
+	}
+	return size / l.spans
+}
+
+var workloads = []struct {
+	name string
+	load func() load
+}{
+	{"prompts", shape{prompts: true}.load},
+	{"bare", shape{}.load},
+	{"json", shape{prompts: true, json: true}.load},
+	{"split", shape{prompts: true, splitEvery: 1}.load},
+	{"conversation", talk{conversations: 400, calls: 40, spansPerRequest: 16}.load},
+	{"indexed", talk{conversations: 400, calls: 40, spansPerRequest: 16, indexed: true}.load},
+	{"trace-per-call", talk{conversations: 400, calls: 40, spansPerRequest: 16, tracePerCall: true}.load},
+	{"long", talk{conversations: 8, calls: 400, spansPerRequest: 2}.load},
+	{"long-indexed", talk{conversations: 8, calls: 400, spansPerRequest: 2, indexed: true}.load},
 }
 
 // contender is a running collector on an engine of its own.
@@ -36,7 +65,7 @@ type contender struct {
 	enginePID int
 	secret    string
 	// check fails unless the whole workload was stored.
-	check func(w *workload)
+	check func(spans int, tokensInput uint64)
 }
 
 // startSpanledger has its engine sync before the acknowledgement, as by default. The stock collector's never does.
@@ -47,21 +76,24 @@ func startSpanledger(b *testing.B) contender {
 func startSpanledgerOn(b *testing.B, options engine.Options, settings string) contender {
 	server := enginetest.StartWith(b, options)
 	c := harness.Start(b, harness.Options{Backend: &harness.Backend{DSN: server.DSN()}, Overlay: settings})
-	return contender{c, server.PID(), c.Default().NewKey(b, "--project", "default").Secret, func(w *workload) {
-		require.EqualValues(b, w.traces*spansPerTrace, harness.Query[uint64](b, c, "SELECT count() FROM recorded_spans"))
-		require.Equal(b, w.tokensInput, harness.Query[uint64](b, c, "SELECT sum(tokens_input) FROM governance_kpis WHERE actor != ''"))
+	return contender{c, server.PID(), c.Default().NewKey(b, "--project", "default").Secret, func(spans int, tokensInput uint64) {
+		require.EqualValues(b, spans, harness.Query[uint64](b, c, "SELECT count() FROM recorded_spans"))
+		require.Equal(b, tokensInput, harness.Query[uint64](b, c, "SELECT sum(tokens_input) FROM governance_kpis WHERE actor != ''"))
 	}}
 }
 
-func startStock(b *testing.B) contender {
+func startStock(b *testing.B, batch int) contender {
 	server := enginetest.Start(b)
 	c := harness.Prepare(b, harness.Options{Backend: &harness.Backend{DSN: server.DSN()}})
 	cmd := exec.Command(harness.Binary(b, "otelcol-stock"), "--config", "stock.yaml")
 	cmd.Env = harness.Environ(c.Env...)
+	if os.Getenv("STOCK_BATCH") == "" {
+		cmd.Env = append(cmd.Env, fmt.Sprint("STOCK_BATCH=", batch))
+	}
 	c.Process = harness.Run(b, cmd)
 	c.AwaitHealth(b, 200)
-	return contender{c, server.PID(), "", func(w *workload) {
-		require.EqualValues(b, w.traces*spansPerTrace, harness.Query[uint64](b, c, "SELECT count() FROM otel_traces"))
+	return contender{c, server.PID(), "", func(spans int, _ uint64) {
+		require.EqualValues(b, spans, harness.Query[uint64](b, c, "SELECT count() FROM otel_traces"))
 	}}
 }
 
@@ -72,36 +104,40 @@ var figureNames = [...]string{"spans/s", "collector-µs/span", "clickhouse-µs/s
 
 // BenchmarkIngest runs the collectors in turn on each workload, and prints medians and their ratios.
 func BenchmarkIngest(b *testing.B) {
-	for _, shape := range shapes {
-		b.Run(shape.name, func(b *testing.B) {
-			w := newWorkload(shape, 1, *ingestSpans, time.Minute)
-			bodies, size := make([][]byte, *ingestSpans/spansPerRequest), 0
-			for i := range bodies {
-				bodies[i] = w.encode(w.request(spansPerRequest, i == len(bodies)-1))
-				size += len(bodies[i])
-			}
-			var stock, ours, unsynced []figures
+	for _, workload := range workloads {
+		if *chosen != "" && !slices.Contains(strings.Split(*chosen, ","), workload.name) {
+			continue
+		}
+		b.Run(workload.name, func(b *testing.B) {
+			l, names, runs := workload.load(), strings.Split(*collectors, ","), map[string][]figures{}
 			for range *rounds {
-				b.Run("stock", func(b *testing.B) { stock = append(stock, measure(b, startStock(b), w, bodies)) })
-				b.Run("spanledger", func(b *testing.B) { ours = append(ours, measure(b, startSpanledger(b), w, bodies)) })
-				b.Run("unsynced", func(b *testing.B) {
-					unsynced = append(unsynced, measure(b, startSpanledgerOn(b, engine.Options{}, *overlay), w, bodies))
-				})
+				for _, name := range names {
+					b.Run(name, func(b *testing.B) { runs[name] = append(runs[name], measure(b, start(b, name, l), l)) })
+				}
 			}
-			if len(stock) > 0 && len(ours) > 0 && len(unsynced) > 0 {
-				printComparison(fmt.Sprintf("%s, %d B a span", shape.name, size/(w.traces*spansPerTrace)), medians(stock), medians(ours), medians(unsynced))
-			}
+			printComparison(fmt.Sprintf("%s, %d B a span", workload.name, l.bytesPerSpan()), names, runs)
 		})
 	}
 }
 
-func measure(b *testing.B, c contender, w *workload, bodies [][]byte) figures {
+func start(b *testing.B, collector string, l load) contender {
+	switch collector {
+	case "stock":
+		return startStock(b, l.stockBatch)
+	case "unsynced":
+		return startSpanledgerOn(b, engine.Options{}, *overlay)
+	}
+	require.Equal(b, "spanledger", collector, "-collectors takes stock, spanledger and unsynced")
+	return startSpanledger(b)
+}
+
+func measure(b *testing.B, c contender, l load) figures {
 	runtime.GC()
 	collectorBefore, engineBefore, began := cpuTime(b, c.PID()), cpuTime(b, c.enginePID), time.Now()
-	require.NoError(b, sendAll(b.Context(), len(bodies), func(i int) request {
-		return request{c.HTTP + "/v1/traces", c.secret, w.json, bodies[i]}
+	require.NoError(b, sendAll(b.Context(), len(l.bodies), func(i int) request {
+		return request{c.HTTP + "/v1/traces", c.secret, l.json, l.bodies[i]}
 	}))
-	elapsed, spans := time.Since(began), w.traces*spansPerTrace
+	elapsed, spans := time.Since(began), l.spans
 	awaitRest(b, c.Collector)
 	result := figures{
 		float64(spans) / elapsed.Seconds(),
@@ -111,7 +147,7 @@ func measure(b *testing.B, c contender, w *workload, bodies [][]byte) figures {
 		peakMemoryMB(b, c.enginePID),
 		diskBytes(b, c.Collector) / float64(spans),
 	}
-	c.check(w)
+	c.check(spans, l.tokensInput)
 	b.ReportMetric(0, "ns/op")
 	for i, name := range figureNames {
 		b.ReportMetric(result[i], name)
@@ -130,12 +166,25 @@ func medians(runs []figures) (median figures) {
 	return median
 }
 
-func printComparison(title string, stock, ours, unsynced figures) {
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.AlignRight)
-	fmt.Fprintf(table, "\n%s\tstock\tspanledger\tratio\tunsynced\tratio\t\n", title)
-	for i, name := range figureNames {
-		fmt.Fprintf(table, "%s\t%.1f\t%.1f\t%.2f\t%.1f\t%.2f\t\n", name, stock[i], ours[i], ours[i]/stock[i], unsynced[i], unsynced[i]/stock[i])
+// printComparison gives each collector's medians, and their ratios to the first one's.
+func printComparison(title string, names []string, runs map[string][]figures) {
+	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return len(runs[name]) == 0 })
+	if len(names) == 0 {
+		return
 	}
-	fmt.Fprintln(table)
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.AlignRight)
+	fmt.Fprintf(table, "\n%s\t%s\t", title, names[0])
+	for _, name := range names[1:] {
+		fmt.Fprintf(table, "%s\tratio\t", name)
+	}
+	for i, figure := range figureNames {
+		peer := medians(runs[names[0]])[i]
+		fmt.Fprintf(table, "\n%s\t%.1f\t", figure, peer)
+		for _, name := range names[1:] {
+			own := medians(runs[name])[i]
+			fmt.Fprintf(table, "%.1f\t%.2f\t", own, own/peer)
+		}
+	}
+	fmt.Fprint(table, "\n\n")
 	_ = table.Flush()
 }

@@ -21,7 +21,7 @@ func BenchmarkSingleSpans(b *testing.B) {
 	const count = 500
 	// The engine is reached by a DSN, as a server is. Naming the default turns off the pacing that only servers get.
 	const unpaced = "{exporters: {clickhouse_ledger: {sending_queue: {batch: {flush_timeout: 100ms}}}}}"
-	c, w := startSpanledgerOn(b, engine.Options{Sync: true}, unpaced), newWorkload(shapes[0], 1, count, time.Minute)
+	c, w := startSpanledgerOn(b, engine.Options{Sync: true}, unpaced), newWorkload(shape{prompts: true}, 1, count, time.Minute)
 	var waits []time.Duration
 	for range count / spansPerTrace {
 		trace := w.request(spansPerTrace, true)
@@ -34,7 +34,7 @@ func BenchmarkSingleSpans(b *testing.B) {
 		}
 	}
 	awaitRest(b, c.Collector)
-	c.check(w)
+	c.check(w.traces*spansPerTrace, w.tokensInput)
 	b.ReportMetric(quantile(waits, 0.5).Seconds()*1000, "p50-ms")
 	b.ReportMetric(quantile(waits, 0.99).Seconds()*1000, "p99-ms")
 }
@@ -45,7 +45,7 @@ func BenchmarkSmallRequests(b *testing.B) {
 	var sent atomic.Uint64
 	group, ctx := errgroup.WithContext(b.Context())
 	for sender := range uint64(100) {
-		w := newWorkload(shapes[0], sender, 1_000_000, time.Hour)
+		w := newWorkload(shape{prompts: true}, sender, 1_000_000, time.Hour)
 		group.Go(func() error {
 			for time.Now().Before(end) {
 				r := request{url: c.HTTP + "/v1/traces", secret: c.secret, body: w.encode(w.request(spansPerTrace, true))}

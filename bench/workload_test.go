@@ -26,7 +26,6 @@ var models = []struct{ provider, name string }{
 
 // shape is a kind of workload.
 type shape struct {
-	name    string
 	prompts bool
 	json    bool
 	// splitEvery sends the root of every nth trace in a later request, as a batching SDK does with a slow agent.
@@ -61,8 +60,16 @@ func newWorkload(shape shape, seed uint64, count int, period time.Duration) *wor
 	return w
 }
 
-// request has the next spans, with the roots that are due. The last one must pass flush, to get all that are held.
-func (w *workload) request(spanCount int, flush bool) ptrace.Traces {
+func (s shape) load() load {
+	w := newWorkload(s, 1, *ingestSpans, time.Minute)
+	bodies := make([][]byte, *ingestSpans/spansPerRequest)
+	for i := range bodies {
+		bodies[i] = w.encode(w.request(spansPerRequest, i == len(bodies)-1))
+	}
+	return load{bodies: bodies, json: s.json, spans: w.traces * spansPerTrace, tokensInput: w.tokensInput, stockBatch: senders * spansPerRequest / 2}
+}
+
+func (w *workload) emptyRequest() (ptrace.Traces, ptrace.SpanSlice) {
 	traces := ptrace.NewTraces()
 	resource := traces.ResourceSpans().AppendEmpty()
 	for _, pair := range [][2]string{
@@ -73,17 +80,23 @@ func (w *workload) request(spanCount int, flush bool) ptrace.Traces {
 	}
 	scope := resource.ScopeSpans().AppendEmpty()
 	scope.Scope().SetName("agent-framework")
+	return traces, scope.Spans()
+}
+
+// request has the next spans, with the roots that are due. The last one must pass flush, to get all that are held.
+func (w *workload) request(spanCount int, flush bool) ptrace.Traces {
+	traces, spans := w.emptyRequest()
 	held := ptrace.NewSpanSlice()
 	for range spanCount / spansPerTrace {
-		roots := scope.Spans()
+		roots := spans
 		if w.splitEvery > 0 && w.traces%w.splitEvery == 0 {
 			roots = held
 		}
-		w.addTrace(scope.Spans(), roots)
+		w.addTrace(spans, roots)
 	}
 	w.heldRoots = append(w.heldRoots, held)
 	for len(w.heldRoots) > rootDelay || flush && len(w.heldRoots) > 0 {
-		w.heldRoots[0].MoveAndAppendTo(scope.Spans())
+		w.heldRoots[0].MoveAndAppendTo(spans)
 		w.heldRoots = w.heldRoots[1:]
 	}
 	return traces
@@ -159,12 +172,13 @@ func (w *workload) addTrace(children, roots ptrace.SpanSlice) {
 	w.clock = w.clock.Add(w.step)
 }
 
-func (w *workload) addCall(spans ptrace.SpanSlice, r *run, history []string, reply string) {
+func (w *workload) addCall(spans ptrace.SpanSlice, r *run, history []string, reply string) pcommon.Map {
 	attributes := w.addSpan(spans, r, "chat", r.name, 400*time.Millisecond).Attributes()
 	input, output := 300+w.random.Int64N(3000), 20+w.random.Int64N(500)
 	r.input, r.output = r.input+input, r.output+output
 	attributes.PutStr("gen_ai.provider.name", r.provider)
 	attributes.PutStr("gen_ai.request.model", r.name)
+	attributes.PutStr("gen_ai.response.id", w.responseID())
 	attributes.PutDouble("gen_ai.request.temperature", 0.2)
 	attributes.PutInt("gen_ai.usage.input_tokens", input)
 	attributes.PutInt("gen_ai.usage.output_tokens", output)
@@ -179,6 +193,16 @@ func (w *workload) addCall(spans ptrace.SpanSlice, r *run, history []string, rep
 		attributes.PutStr("gen_ai.completion.0.role", "assistant")
 		attributes.PutStr("gen_ai.completion.0.content", reply)
 	}
+	return attributes
+}
+
+func (w *workload) responseID() string {
+	const letters = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
+	id := []byte("chatcmpl-")
+	for range 29 {
+		id = append(id, letters[w.random.IntN(len(letters))])
+	}
+	return string(id)
 }
 
 func (w *workload) addSpan(spans ptrace.SpanSlice, r *run, operation, subject string, typical time.Duration) ptrace.Span {
