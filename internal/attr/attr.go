@@ -56,6 +56,9 @@ const (
 	Thread     = "spanledger.thread"
 	TraceGroup = "spanledger.trace_group"
 
+	// TagPrefix and a key that the organization has declared name the span's own value of that tag.
+	TagPrefix = "spanledger.tag."
+
 	// Integers; money is in nano-dollars.
 	CostNanos          = "spanledger.cost_nanos"
 	EstimatedCostNanos = "spanledger.estimated_cost_nanos"
@@ -64,6 +67,9 @@ const (
 	TokensCacheRead    = "spanledger.tokens.cache_read"
 	TokensCacheWrite   = "spanledger.tokens.cache_write"
 	TokensReasoning    = "spanledger.tokens.reasoning"
+
+	// CacheSavedNanos is the call's price with no cache less its price. It may be below zero, and is absent where it is not known.
+	CacheSavedNanos = "spanledger.cache_saved_nanos"
 
 	// TokensAllInput is the input with cached tokens, and TokensAllOutput the output with reasoning.
 	// Each is absent where it equals the count as reported.
@@ -82,6 +88,8 @@ const (
 	PriceDetails = "spanledger.price_details"
 	// PriceCard has the rates of the model that a span names without being a call. They price the calls below it that name none.
 	PriceCard = "spanledger.price_card"
+	// Billing is what else than the other results decides the span's price, such as a tier. It is absent on most spans.
+	Billing = "spanledger.billing"
 	// Doubt says why the span's figures may not match the bill.
 	Doubt = "spanledger.doubt"
 

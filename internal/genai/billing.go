@@ -7,7 +7,7 @@ import (
 
 const fastTier = "fast"
 
-// Billing is what else decides an estimate. It is read only where a span has tokens and reports no cost.
+// Billing is what else decides an estimate. It is read only where a span has tokens and reports no cost, or has cached ones.
 // Each count is inside its whole, and a cached audio or image token is in both of its wholes.
 type Billing struct {
 	CacheWrite1h                                    int64

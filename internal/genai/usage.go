@@ -96,7 +96,7 @@ func (r *Reader) usage(fields *Fields) Usage {
 		}
 	}
 	u.moreInput, u.moreOutput = min(input, ledger.MaxTokens)-u.Input.Value, min(output, ledger.MaxTokens)-u.Output.Value
-	if !u.CostNanos.Set && u.HasTokens() {
+	if u.HasTokens() && (!u.CostNanos.Set || u.CacheRead.Value|u.CacheWrite.Value != 0) {
 		u.Billing = r.billing(&u, fields.Model)
 	}
 	return u

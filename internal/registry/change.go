@@ -66,6 +66,9 @@ type body struct {
 	Organization OrganizationChange `json:"organization,omitzero"`
 	Access       Access             `json:"access,omitzero"`
 	ExpiresAt    time.Time          `json:"expiresAt,omitzero"`
+
+	Price    *Rates    `json:"price,omitempty"`
+	Repriced *Repriced `json:"repriced,omitempty"`
 }
 
 // change is a record of the log with its body decoded.

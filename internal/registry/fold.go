@@ -62,7 +62,11 @@ func (s *Snapshot) plan(c *change) (apply func(), err error) {
 		return s.planToken(c)
 	case kindSource:
 		return s.planSource(c)
-	case kindUser, kindLedger:
+	case kindPrice:
+		return s.planPrice(c)
+	case kindLedger:
+		return s.planLedger(c)
+	case kindUser:
 		return func() {}, nil
 	}
 	return nil, errNoEffect

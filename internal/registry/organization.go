@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 	_ "time/tzdata" // A container may have no zone files, and every collector must cut days alike.
+
+	"github.com/spanledger/spanledger/internal/genai"
 )
 
 // Limits and defaults of an organization's settings.
@@ -123,6 +125,9 @@ func checkTags(keys []string) error {
 		}
 		if key == "" || key != strings.TrimSpace(key) || strings.ContainsAny(key, ",=") {
 			return Errorf(ErrInvalid, "tag %q must be one metadata key, with no comma, no '=' and no space around it", key)
+		}
+		if !genai.CanBeTag(key) {
+			return Errorf(ErrInvalid, "%q cannot be a tag: it holds content or other metadata, or is Spanledger's own", key)
 		}
 	}
 	return nil

@@ -28,6 +28,8 @@ type Provider interface {
 
 // Registry keeps a snapshot of the log and appends to it. It implements tenancy.Directory.
 type Registry struct {
+	Configured ConfiguredPrices
+
 	storage  Storage
 	declared []DeclaredOrganization
 	logger   *zap.Logger

@@ -16,6 +16,7 @@ type Snapshot struct {
 	tokens        table[Token, *Token]
 	sources       table[Source, *Source]
 	slugs         map[projectSlug]*Project
+	prices        priceBook
 
 	// outcomes holds, by nonce, what became of each change.
 	outcomes map[string]outcome
@@ -117,6 +118,8 @@ func (s *Snapshot) Trail(organizationID string, after, through ledger.Position) 
 func (s *Snapshot) NameOf(change ledger.Change) string {
 	id := change.SubjectID
 	switch {
+	case s.PriceSetBy(change) != nil:
+		return s.PriceSetBy(change).Model
 	case s.projects.byID[id] != nil:
 		return s.projects.byID[id].Slug
 	case s.keys.byID[id] != nil:

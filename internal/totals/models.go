@@ -9,6 +9,7 @@ import (
 func forgetModel(e *ledger.Event) {
 	if e.InheritedModel != "" {
 		e.Target, e.HasEstimate, e.EstimateNanos = "", false, 0
+		e.HasCacheSaved, e.CacheSavedNanos = false, 0
 	}
 }
 
@@ -30,12 +31,18 @@ func (r *Resolver) inheritModel(n *node) {
 		return
 	}
 	event.Target, event.InheritedModel = n.modelAbove.Target, n.modelAbove.Target
-	if model := r.modelOf(n.modelAbove.PriceCard); model != nil && event.HasTokens() && !event.HasCost {
-		nanos, ok := model.Estimate(pricing.Tokens{
-			Input: int64(event.AllInput()), Output: int64(event.AllOutput()), Reasoning: int64(event.TokensReasoning),
-			CacheRead: int64(event.TokensCacheRead), CacheWrite: int64(event.TokensCacheWrite),
-		}, 0)
+	model := r.modelOf(n.modelAbove.PriceCard)
+	if model == nil || !event.HasTokens() {
+		return
+	}
+	tokens := pricing.TokensOf(event.Usage)
+	if !event.HasCost {
+		nanos, ok := model.Estimate(tokens, 0)
 		event.EstimateNanos, event.HasEstimate = uint64(nanos), ok
+	}
+	// An earlier format's event keeps the verdict that it was stored with, until it is repriced.
+	if event.Billing != pricing.BillingUnknown {
+		event.CacheSavedNanos, event.HasCacheSaved = model.CacheSaving(tokens, 0)
 	}
 }
 

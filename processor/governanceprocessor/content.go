@@ -12,23 +12,25 @@ import (
 	"github.com/spanledger/spanledger/internal/genai/strict"
 )
 
-// removeContent is for a span that keeps none, and that reader has just read.
-func (g *governor) removeContent(reader *genai.Reader, fields *genai.Fields, scope pcommon.InstrumentationScope, span ptrace.Span) sharedRule {
+// removeContent is for a span that keeps none, and that has just been read. Tags are taken from what dropping leaves.
+func (r *request) removeContent(fields *genai.Fields, scope pcommon.InstrumentationScope, span ptrace.Span) sharedRule {
 	attributes := span.Attributes()
 	if !isStrict(attributes) {
 		genai.RemoveSpanContent(scope, span, nil)
+		r.tags.read(r.owner, attributes)
 		return sharedRule{drop: true}
 	}
-	filter := &strict.Filter{Keys: g.safeKeys}
+	filter := &strict.Filter{Keys: r.safeKeys}
 	if organization, ok := attributes.Get(attr.OrganizationID); ok {
 		filter.Organization = organization.Str()
 	}
 	if allowed, ok := attributes.Get(attr.AllowedKeys); ok {
 		filter.Allowed = strings.Split(allowed.Str(), attr.KeySeparator)
 	}
-	name := filter.Fields(reader, fields, span)
+	name := filter.Fields(r.reader, fields, span)
 	// This also takes the numbers among a tool's arguments.
 	genai.RemoveSpanContent(scope, span, filter.Allowed)
+	r.tags.read(r.owner, attributes)
 	filter.Span(span)
 	span.SetName(name)
 	attributes.Remove(attr.AllowedKeys)

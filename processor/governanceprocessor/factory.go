@@ -27,5 +27,6 @@ func createTraces(ctx context.Context, set processor.Settings, cfg component.Con
 		return nil, err
 	}
 	return processorhelper.NewTraces(ctx, set, cfg, next, g.process,
+		processorhelper.WithStart(g.tenants.start),
 		processorhelper.WithCapabilities(consumer.Capabilities{MutatesData: true}))
 }

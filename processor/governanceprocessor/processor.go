@@ -17,7 +17,7 @@ import (
 
 type governor struct {
 	index    *genai.Index
-	prices   *pricing.Catalog
+	tenants  tenants
 	safeKeys strict.Keys
 }
 
@@ -27,19 +27,32 @@ func newGovernor(cfg *Config) (*governor, error) {
 		return nil, err
 	}
 	index := genai.NewIndex(cfg.Precedence)
-	return &governor{index: index, prices: prices, safeKeys: strict.NewKeys(index)}, nil
+	return &governor{index: index, tenants: tenants{configured: cfg.Prices, plain: &tenant{prices: prices}}, safeKeys: strict.NewKeys(index)}, nil
+}
+
+// request is the state of the work on one request.
+type request struct {
+	*governor
+	reader *genai.Reader
+	tags   tagReader
+	// These are of the last span, and spare the next one its look-ups.
+	organizationID string
+	owner          *tenant
+	call           pricing.Call
+	model          *pricing.Model
 }
 
 func (g *governor) process(_ context.Context, traces ptrace.Traces) (ptrace.Traces, error) {
-	reader := g.index.NewReader()
+	r := request{governor: g, reader: g.index.NewReader(), owner: g.tenants.plain}
 	for _, resource := range traces.ResourceSpans().All() {
-		reader.SetResource(resource.Resource().Attributes())
+		r.reader.SetResource(resource.Resource().Attributes())
+		r.tags.setResource(resource.Resource().Attributes())
 		var ofResource sharedRule
 		for i := range resource.ScopeSpans().Len() {
 			scope := resource.ScopeSpans().At(i)
 			var ofScope sharedRule
 			for _, span := range scope.Spans().All() {
-				ofScope.add(g.govern(reader, scope.Scope(), span))
+				ofScope.add(r.govern(scope.Scope(), span))
 			}
 			ofScope.applyToScope(scope, resource)
 			ofResource.add(ofScope)
@@ -49,70 +62,68 @@ func (g *governor) process(_ context.Context, traces ptrace.Traces) (ptrace.Trac
 	return traces, nil
 }
 
+// priced is what prices decide about a span, and what is kept to decide it again.
+type priced struct {
+	pricing.Quote
+	card, billing string
+}
+
 // govern reads and prices a span before it removes anything, so that no total depends on what is kept.
-func (g *governor) govern(reader *genai.Reader, scope pcommon.InstrumentationScope, span ptrace.Span) (rule sharedRule) {
-	fields := reader.Read(scope, span)
-	estimate, doubt := g.price(&fields, span)
-	fields.Doubt = cmp.Or(doubt, fields.Doubt)
-	card := g.card(&fields, span)
+func (r *request) govern(scope pcommon.InstrumentationScope, span ptrace.Span) (rule sharedRule) {
+	attributes := span.Attributes()
+	r.findOwner(attributes)
+	fields := r.reader.Read(scope, span)
+	call, billing := callOf(&fields), fields.ForPricing()
+	result, goesByPrice := r.price(&fields, &billing, span)
+	fields.Doubt = cmp.Or(string(result.Doubt), fields.Doubt)
 	if fields.DropContent {
-		rule = g.removeContent(reader, &fields, scope, span)
+		rule = r.removeContent(&fields, scope, span)
+	} else {
+		r.tags.read(r.owner, attributes)
 	}
-	writeResults(span.Attributes(), &fields, estimate, card)
+	if goesByPrice {
+		if rule.filter != nil {
+			billing.Withheld = call != callOf(&fields)
+			rule.filter.Billing(&billing, fields.Target)
+		}
+		result.billing = billing.Text(fields.Target)
+	}
+	writeResults(attributes, &fields, &result)
+	r.tags.write(r.owner, attributes, rule.filter)
 	return rule
 }
 
-// price estimates the cost of a span that reports none, and says what the price list shows to be doubtful.
-func (g *governor) price(fields *genai.Fields, span ptrace.Span) (estimate genai.Figure, doubt string) {
-	if fields.CostNanos.Value > 0 || !fields.HasTokens() {
-		return estimate, ""
+func (r *request) findOwner(attributes pcommon.Map) {
+	id := ""
+	if stamp, ok := attributes.Get(attr.OrganizationID); ok {
+		id = stamp.Str()
 	}
-	model, seconds := g.find(fields, span)
-	if model == nil {
-		return estimate, ""
+	if id != r.organizationID {
+		r.organizationID, r.owner, r.call, r.model = id, r.tenants.find(id), pricing.Call{}, nil
 	}
-	if fields.CostNanos.Set {
-		if !fields.CacheHit && model.Charges(seconds) {
-			doubt = attr.DoubtZeroCost
-		}
-		return estimate, doubt
-	}
-	tokens := tokensOf(&fields.Usage)
-	estimate.Value, estimate.Set = model.Estimate(tokens, seconds)
-	if fields.Doubt == "" && (fields.Incomplete && model.Charges(seconds) || model.Approximate(tokens, seconds)) {
-		doubt = attr.DoubtUnpricedUsage
-	}
-	return estimate, doubt
 }
 
-// card is empty unless the span names a model that has a price, and is no call.
-func (g *governor) card(fields *genai.Fields, span ptrace.Span) string {
-	if fields.EventType != ledger.APICall || fields.Call != attr.CallNone {
-		return ""
+// price gives false for a span about which no price could decide anything.
+func (r *request) price(fields *genai.Fields, billing *pricing.Billing, span ptrace.Span) (result priced, goesByPrice bool) {
+	cost := pricing.ReportedAs(fields.CostNanos.Set, uint64(fields.CostNanos.Value))
+	// Such a span's rates are for the calls below it that name no model.
+	namesModel := fields.EventType == ledger.APICall && fields.Call == attr.CallNone
+	if !namesModel && !billing.NeedsPrice(cost) {
+		return result, false
 	}
-	model, seconds := g.find(fields, span)
-	if model == nil {
-		return ""
+	if call := callOf(fields); call != r.call {
+		r.call, r.model = call, r.owner.prices.Find(call)
 	}
-	return g.prices.Card(model, seconds)
-}
-
-// find gives a span's model, or nil, and the Unix time at which it is priced.
-func (g *governor) find(fields *genai.Fields, span ptrace.Span) (model *pricing.Model, seconds int64) {
-	if seconds = int64(span.StartTimestamp() / 1e9); span.StartTimestamp() == 0 {
+	seconds := int64(span.StartTimestamp() / 1e9)
+	if span.StartTimestamp() == 0 {
 		seconds = time.Now().Unix()
 	}
-	return g.prices.Find(pricing.Call{Provider: fields.Provider, Model: fields.Model, ResponseModel: fields.ResponseModel}), seconds
+	if result.Quote = r.model.Quote(billing, cost, seconds); namesModel && r.model != nil {
+		result.card = r.owner.prices.Card(r.model, seconds)
+	}
+	return result, true
 }
 
-func tokensOf(u *genai.Usage) pricing.Tokens {
-	return pricing.Tokens{
-		Input: u.AllInput(), Output: u.AllOutput(),
-		CacheRead: u.CacheRead.Value, CacheWrite: u.CacheWrite.Value, CacheWrite1h: u.CacheWrite1h,
-		InputAudio: u.InputAudio, InputImage: u.InputImage, InputVideo: u.InputVideo,
-		CacheReadAudio: u.CacheReadAudio, CacheReadImage: u.CacheReadImage,
-		Reasoning: u.Reasoning.Value, Citation: u.Citation,
-		OutputAudio: u.OutputAudio, OutputImage: u.OutputImage, OutputVideo: u.OutputVideo,
-		WebSearches: u.WebSearches, FileSearches: u.FileSearches, ServiceTier: u.ServiceTier,
-	}
+func callOf(fields *genai.Fields) pricing.Call {
+	return pricing.Call{Provider: fields.Provider, Model: fields.Model, ResponseModel: fields.ResponseModel}
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // writeResults adds an attribute for each field that resolved.
-func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.Figure, card string) {
+func writeResults(attributes pcommon.Map, fields *genai.Fields, price *priced) {
 	texts := [...]struct{ key, value string }{
 		{attr.EventType, fields.EventType},
 		{attr.Actor, fields.Actor},
@@ -20,7 +20,8 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 		{attr.TraceGroup, fields.TraceGroup},
 		{attr.ResponseModel, unless(fields.ResponseModel, fields.Target)},
 		{attr.Call, unless(fields.Call, attr.DefaultCall(fields.EventType, fields.Wrapper))},
-		{attr.PriceCard, card},
+		{attr.PriceCard, price.card},
+		{attr.Billing, price.billing},
 		{attr.Doubt, fields.Doubt},
 		{attr.AuditKind, fields.Audit.Kind},
 		{attr.AuditDecision, fields.Audit.Decision},
@@ -36,7 +37,8 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 		genai.Figure
 	}{
 		{attr.CostNanos, fields.CostNanos},
-		{attr.EstimatedCostNanos, estimate},
+		{attr.EstimatedCostNanos, genai.Figure{Value: price.EstimateNanos, Set: price.HasEstimate}},
+		{attr.CacheSavedNanos, genai.Figure{Value: price.CacheSavedNanos, Set: price.HasCacheSaved}},
 		{attr.TokensInput, fields.Input},
 		{attr.TokensOutput, fields.Output},
 		{attr.TokensCacheRead, fields.CacheRead},
@@ -45,7 +47,7 @@ func writeResults(attributes pcommon.Map, fields *genai.Fields, estimate genai.F
 		{attr.TokensAllInput, genai.Figure{Value: fields.AllInput(), Set: fields.AllInput() != fields.Input.Value}},
 		{attr.TokensAllOutput, genai.Figure{Value: fields.AllOutput(), Set: fields.AllOutput() != fields.Output.Value}},
 		{attr.ResponseKey, genai.Figure{Value: fields.ResponseKey, Set: fields.ResponseKey != 0}},
-		{attr.PriceDetails, genai.Figure{Value: details, Set: details != 0}},
+		{attr.PriceDetails, genai.Figure{Value: details, Set: details != 0 && !fields.CostNanos.Set}},
 		{attr.CallKey, genai.Figure{Value: fields.CallKey, Set: fields.CallKey != 0}},
 	}
 

@@ -71,7 +71,7 @@ func realTraces(t *testing.T) ptrace.Traces {
 	return all
 }
 
-// factsOf leaves out the tenant, and the two fields that a span's name can become.
+// factsOf leaves out the tenant, and the fields that a span's name can become or bear on.
 func factsOf(traces ptrace.Traces) (all []results) {
 	eachSpan(traces, func(_ string, span ptrace.Span) {
 		facts := resultsOfSpan(span)
@@ -79,7 +79,7 @@ func factsOf(traces ptrace.Traces) (all []results) {
 			facts[attr.Target] = "some"
 		}
 		maps.DeleteFunc(facts, func(key string, _ any) bool {
-			return key == attr.Action || key == attr.ProjectID || key == attr.StrictContent
+			return key == attr.Action || key == attr.ProjectID || key == attr.StrictContent || key == attr.Billing
 		})
 		all = append(all, facts)
 	})

@@ -28,12 +28,16 @@ type Batch struct {
 	Events *Events
 	Index  *Index
 
+	// BoundTags, if set, may change the tags of a request's events before they are judged.
+	BoundTags func([]ledger.Event)
+
 	// timeless lists the events that have no time of their own.
 	timeless []int
 	// The scratch space of one request.
 	events   []ledger.Event
 	resolver totals.Resolver
 	record   record
+	tags     tagJoiner
 }
 
 // NewBatch returns an empty batch.
@@ -74,13 +78,17 @@ func (b *Batch) Add(traces ptrace.Traces) {
 			sender := cmp.Or(shortName(scope.Scope().Name()), service)
 			for _, span := range scope.Spans().All() {
 				b.events = append(b.events, ledger.Event{Service: service, Sender: sender})
-				b.record = record{Event: &b.events[len(b.events)-1]}
+				b.record = record{Event: &b.events[len(b.events)-1], tags: b.tags.pairs}
 				b.Events.appendHashes(b.Spans.appendAttributes(&b.record, span.Attributes()), resourceHashes)
 				b.record.finish()
+				b.record.Tags = b.tags.join(b.record.tags)
 				describe(b.record.Event, span)
 				b.Spans.appendBody(&b.record, span, resourceIndex, scopeIndex)
 			}
 		}
+	}
+	if b.BoundTags != nil {
+		b.BoundTags(b.events)
 	}
 	b.resolver.Resolve(b.events)
 	b.Index.add(b.events)
@@ -92,6 +100,7 @@ func (b *Batch) Add(traces ptrace.Traces) {
 	}
 	// The events' text would keep the spans alive.
 	clear(b.events)
+	b.tags.forget()
 	b.events, b.record = b.events[:0], record{}
 }
 

@@ -2,6 +2,7 @@ package rows
 
 import (
 	"cmp"
+	"strings"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
@@ -16,6 +17,7 @@ type record struct {
 	projectSlug, sourceType string
 	call                    string
 	allInput, allOutput     uint64
+	tags                    []ledger.Tag
 }
 
 func (r *record) audit() *ledger.Audit {
@@ -42,6 +44,14 @@ func (r *record) finish() {
 	r.PairKey = cmp.Or(r.CallKey, r.PairKey)
 }
 
+// setterOf is nil for an attribute that is stored in the attribute map.
+func setterOf(key string) func(*record, pcommon.Value) {
+	if tag, ok := strings.CutPrefix(key, attr.TagPrefix); ok {
+		return tagSetter(tag)
+	}
+	return fieldSetters[key]
+}
+
 // fieldSetters take the attributes that are stored as columns, not in the attribute map.
 var fieldSetters = map[string]func(*record, pcommon.Value){
 	attr.OrganizationID: func(r *record, v pcommon.Value) { r.OrganizationID = v.Str() },
@@ -65,6 +75,7 @@ var fieldSetters = map[string]func(*record, pcommon.Value){
 
 	attr.CostNanos:          func(r *record, v pcommon.Value) { r.CostNanos, r.HasCost = nanos(v) },
 	attr.EstimatedCostNanos: func(r *record, v pcommon.Value) { r.EstimateNanos, r.HasEstimate = nanos(v) },
+	attr.CacheSavedNanos:    func(r *record, v pcommon.Value) { r.CacheSavedNanos, r.HasCacheSaved = signedNanos(v) },
 	attr.TokensInput:        func(r *record, v pcommon.Value) { r.TokensInput = tokens(v) },
 	attr.TokensOutput:       func(r *record, v pcommon.Value) { r.TokensOutput = tokens(v) },
 	attr.TokensCacheRead:    func(r *record, v pcommon.Value) { r.TokensCacheRead = tokens(v) },
@@ -79,6 +90,7 @@ var fieldSetters = map[string]func(*record, pcommon.Value){
 	attr.ResponseKey:    func(r *record, v pcommon.Value) { r.PairKey = uint64(v.Int()) },
 	attr.PriceDetails:   func(r *record, v pcommon.Value) { r.PriceDetails = uint8(v.Int()) },
 	attr.PriceCard:      func(r *record, v pcommon.Value) { r.PriceCard = v.Str() },
+	attr.Billing:        func(r *record, v pcommon.Value) { r.Billing = v.Str() },
 	attr.RepeatsFailure: func(r *record, v pcommon.Value) { r.RepeatsFailure = v.Bool() },
 
 	attr.AuditKind:           func(r *record, v pcommon.Value) { r.audit().Kind = ledger.AuditKind(v.Str()) },
@@ -98,6 +110,13 @@ var fieldSetters = map[string]func(*record, pcommon.Value){
 
 func nanos(value pcommon.Value) (uint64, bool) {
 	if amount := uint64(value.Int()); amount <= ledger.MaxCostNanos && value.Type() == pcommon.ValueTypeInt {
+		return amount, true
+	}
+	return 0, false
+}
+
+func signedNanos(value pcommon.Value) (int64, bool) {
+	if amount := value.Int(); amount >= -ledger.MaxCostNanos && amount <= ledger.MaxCostNanos && value.Type() == pcommon.ValueTypeInt {
 		return amount, true
 	}
 	return 0, false

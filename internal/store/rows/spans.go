@@ -86,7 +86,7 @@ func (c *Spans) intern(key string) uint32 {
 	if added {
 		c.keys = append(c.keys, keyInfo{
 			key:      key,
-			set:      fieldSetters[key],
+			set:      setterOf(key),
 			metadata: genai.IsMetadataKey(key) && !attr.Reserved(key),
 			carrier:  genai.IsMetadataCarrier(key),
 			hash:     shortHash(key),

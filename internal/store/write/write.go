@@ -10,18 +10,20 @@ import (
 	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/idle"
 	"github.com/spanledger/spanledger/internal/store/rows"
+	"github.com/spanledger/spanledger/internal/store/tagbound"
 )
 
 // Writer implements ledger.Writer.
 type Writer struct {
 	db          *conn.Conn
 	noteOutcome func(context.Context, error)
+	tags        *tagbound.Bound
 	batches     idle.List[*rows.Batch]
 }
 
 // New returns a Writer that tells noteOutcome how each write ended.
 func New(db *conn.Conn, noteOutcome func(context.Context, error)) *Writer {
-	return &Writer{db: db, noteOutcome: noteOutcome}
+	return &Writer{db: db, noteOutcome: noteOutcome, tags: tagbound.New(db)}
 }
 
 // Write stores routed and governed spans, and returns nil only once ClickHouse has them all.
@@ -37,6 +39,7 @@ func (w *Writer) NewBatch() ledger.Batch {
 	batch, ok := w.batches.Take()
 	if !ok {
 		batch = rows.NewBatch()
+		batch.BoundTags = w.tags.Apply
 	}
 	return pendingBatch{batch, w}
 }
