@@ -177,7 +177,7 @@ func (a *attempt) insertTotals() string {
 	for i, dimension := range [][2]string{
 		{"organization_id", "organization_id"}, {"starts_at", "own_start"}, {"ends_at", "own_end"}, {"day", "own_day"}, {"time_zone", "own_zone"},
 		{"project_id", "project_id"}, {"source_id", "source_id"}, {"attributed_actor", sqltext.Person("attributed_actor")},
-		{"event_type", "event_type"}, {"target", "target"}, {"provider", "provider"}, {"service", "service"},
+		{"call_kind", "call_kind"}, {"target", "target"}, {"provider", "provider"}, {"service", "service"},
 		{"customer", "if(inherited_customer != '', inherited_customer, " + sqltext.Person("customer") + ")"}, {"tags", "tags"},
 		{"open_doubt", "own_doubt"}, {"sender", "if(own_doubt = '', '', sender)"},
 	} {

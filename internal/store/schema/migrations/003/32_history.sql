@@ -16,7 +16,7 @@
     project_id LowCardinality(String) CODEC(ZSTD(1)),
     source_id LowCardinality(String) CODEC(ZSTD(1)),
     attributed_actor LowCardinality(String) CODEC(ZSTD(1)),
-    event_type LowCardinality(String) CODEC(ZSTD(1)),
+    call_kind UInt8 CODEC(ZSTD(1)),
     target LowCardinality(String) CODEC(ZSTD(1)),
     provider LowCardinality(String) CODEC(ZSTD(1)),
     service LowCardinality(String) CODEC(ZSTD(1)),

@@ -18,7 +18,7 @@ WITH
     )) AS chosen
 SELECT
     organization_id, project_id, source_id, if(source_id = '', 'app', 'ingestion_source') AS origin, day, time_zone,
-    actor, event_type, model, provider, service, customer, tags, doubt,
+    actor, model, tool, provider, service, customer, tags, doubt,
     sum(t.events) AS events, sum(t.errors) AS errors, sum(t.model_calls) AS model_calls, sum(t.tool_calls) AS tool_calls,
     sum(t.cost_usd) AS cost_usd, sum(t.estimated_cost_usd) AS estimated_cost_usd, sum(t.unpriced_events) AS unpriced_events,
     sum(t.tokens_input) AS tokens_input_all, sum(t.tokens_output) AS tokens_output_all, sum(t.tokens_cache_read) AS tokens_cache_read,
@@ -27,7 +27,7 @@ SELECT
 FROM (
     SELECT
         organization_id, project_id, source_id, day, toString(time_zone) AS time_zone,
-        attributed_actor AS actor, event_type, target AS model, provider, service, customer, tags, open_doubt AS doubt,
+        attributed_actor AS actor, target AS model, if(call_kind = 2, target, '') AS tool, provider, service, customer, tags, open_doubt AS doubt,
         events, errors, model_calls, tool_calls, cost_usd, estimated_cost_usd, unpriced_events,
         tokens_input, tokens_output, tokens_cache_read, tokens_cache_write, tokens_reasoning, cache_saved_usd, tokens_cache_unpriced
     FROM {{.Local "history"}}
@@ -38,7 +38,7 @@ FROM (
         e.organization_id, e.project_id, e.source_id, toDate32(left(toString(e.event_time, time_zone), 10)),
         if(place = 0, 'UTC', chosen.2[place]) AS time_zone,
         toLowCardinality(if(position(e.attributed_actor, '@') > 0, lower(e.attributed_actor), e.attributed_actor)),
-        e.event_type, e.target, e.provider, e.service,
+        e.target, if(e.call_kind = 2, e.target, ''), e.provider, e.service,
         if(e.inherited_customer != '', e.inherited_customer, if(position(e.customer, '@') > 0, lower(e.customer), e.customer)),
         e.tags, e.open_doubt,
         1, toUInt64(e.failed AND NOT e.error_left_out), toUInt64(e.counts_as = 1 AND e.booking != 2), toUInt64(e.counts_as = 2 AND e.booking != 2),
@@ -56,5 +56,5 @@ FROM (
         AND (place = 0 OR toDate32(e.received_at) + chosen.3[place] >= toDate32(now('UTC')) AND chosen.3[place] > e.retention_days
             OR toDateTime(e.received_at) + toIntervalDay(e.retention_days) > now())
 ) AS t
-GROUP BY organization_id, project_id, source_id, day, time_zone, actor, event_type, model, provider, service, customer, tags, doubt;
+GROUP BY organization_id, project_id, source_id, day, time_zone, actor, model, tool, provider, service, customer, tags, doubt;
 {{.Redistribute "governance_history"}}
