@@ -17,6 +17,7 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 	t.Parallel()
 	c := harness.Start(t, on(enginetest.Start(t).DSN()))
 	org, conn := c.Default(), harness.Connect(t, c.DSN(t))
+	org.CLI(t, "org", "update", "default", "--history", "off")
 	const callsPerClass = 4
 	for _, class := range tenancy.RetentionClasses {
 		name := string(class)
@@ -30,9 +31,10 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 	runScript(t, `INSERT INTO backlog (key, received_at, retention_days, large) SELECT retention_days, max(received_at), retention_days, 1
 		FROM event_store GROUP BY retention_days`, conn)
 
-	// A table that is added later must expire too, or be named here as holding nothing of a span.
+	// A table that is added later must expire too, or be named here as holding nothing of a span, or as part of the history.
 	tables := value[[]string](t, conn, `SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase()
-		AND engine LIKE '%MergeTree' AND name NOT IN ('schema_migrations', 'registry_log', 'credential_activity', 'settlement', 'revisions', 'trail_log')`)
+		AND engine LIKE '%MergeTree' AND name NOT IN ('schema_migrations', 'registry_log', 'credential_activity', 'settlement', 'revisions', 'trail_log',
+			'history', 'history_settings', 'expired_days', 'expired_keys', 'seals')`)
 	require.Subset(t, tables, []string{"span_store", "event_store", "trace_index", "summaries", "backlog"})
 	classesIn := func(table string) []uint16 {
 		return value[[]uint16](t, conn, "SELECT arraySort(groupUniqArray(retention_days)) FROM "+table)

@@ -48,11 +48,16 @@ func (e *storeExtension) Start(ctx context.Context, host component.Host) (err er
 	dsn := string(e.config.DSN)
 	if dsn == "" {
 		embedded := e.config.Embedded
-		e.engine, err = engine.Start(ctx, engine.Options{
+		options := engine.Options{
 			DataDir: e.config.DataDir, Library: embedded.Library, Port: embedded.Port, Sync: embedded.Sync,
 			MaxMemoryMiB: embedded.MaxMemoryMiB, ExtraConfig: embedded.ExtraConfig, Logger: e.telemetry.Logger,
-		})
-		if err != nil {
+		}
+		if e.config.Migrate {
+			if err := rescueEvents(ctx, options); err != nil {
+				return err
+			}
+		}
+		if e.engine, err = engine.Start(ctx, options); err != nil {
 			return err
 		}
 		dsn = e.engine.DSN()

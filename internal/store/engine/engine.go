@@ -24,6 +24,8 @@ type Options struct {
 	// Sync makes an insert reach the disk before it is acknowledged.
 	Sync         bool
 	MaxMemoryMiB int
+	// NoMerges leaves every part as it is, so that nothing expires.
+	NoMerges bool
 	// ExtraConfig is XML to put inside the engine's <clickhouse> element.
 	ExtraConfig string
 	Logger      *zap.Logger

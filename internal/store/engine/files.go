@@ -41,6 +41,12 @@ func makeDataDir(dir string) error {
 	return os.MkdirAll(dir, 0o700)
 }
 
+// HasTable reports whether the engine of a data folder has a table, without starting it.
+func HasTable(dataDir, name string) bool {
+	_, err := os.Stat(filepath.Join(dataDir, "clickhouse", "metadata", Database, name+".sql"))
+	return err == nil
+}
+
 // login is how the engine is reached.
 type login struct {
 	port     int
