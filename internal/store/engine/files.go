@@ -43,7 +43,7 @@ func makeDataDir(dir string) error {
 
 // HasTable reports whether the engine of a data folder has a table, without starting it.
 func HasTable(dataDir, name string) bool {
-	_, err := os.Stat(filepath.Join(dataDir, "clickhouse", "metadata", Database, name+".sql"))
+	_, err := os.Stat(filepath.Join(dataDir, "clickhouse", "db", "metadata", Database, name+".sql"))
 	return err == nil
 }
 

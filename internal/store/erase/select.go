@@ -10,6 +10,7 @@ import (
 	"github.com/spanledger/spanledger/internal/genai"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/related"
+	"github.com/spanledger/spanledger/internal/store/rows"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
 )
 
@@ -78,8 +79,8 @@ func (s *search) findInAttributes(ctx context.Context, asUser map[ledger.Positio
 	var strand related.Strand
 	var isUser bool
 	userKeys, customerKeys := genai.IdentityKeys()
-	query := fmt.Sprintf("SELECT %s, %s, toBool(%s) AS is_user FROM %s WHERE %s AND (is_user OR %s)",
-		sqltext.PositionColumns, strandColumns, anyKeyHolds(userKeys, s.user), s.db.Table("span_store"), s.own, anyKeyHolds(customerKeys, s.user))
+	query := fmt.Sprintf("SELECT %s, %s, toBool(%s) AS is_user FROM %s PREWHERE bitAnd(name_bits, %d) = %[5]d WHERE %s AND (is_user OR %s)",
+		sqltext.PositionColumns, strandColumns, anyKeyHolds(userKeys, s.user), s.db.Table("span_store"), rows.NameBits(s.user), s.own, anyKeyHolds(customerKeys, s.user))
 	return s.db.Each(ctx, query, nil, []any{&at.ReceivedAt, &at.Entry, &strand.Key, (*uint64)(&strand.Scope), &isUser}, func() error {
 		asUser[at], s.strands[strand] = isUser, true
 		return nil

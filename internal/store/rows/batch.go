@@ -72,14 +72,14 @@ func (b *Batch) Add(traces ptrace.Traces) {
 		attributes := resource.Resource().Attributes()
 		resourceIndex := b.Spans.resource.InternBytes(appendResource(b.Spans.text[:0], resource))
 		resourceHashes := string(appendMetadataHashes(nil, genai.Metadata(attributes, pcommon.NewMap())))
-		service := serviceName(attributes)
+		service, nameBits := serviceName(attributes), nameBitsOf(attributes)
 		for _, scope := range resource.ScopeSpans().All() {
 			scopeIndex := b.Spans.scope.InternBytes(appendScope(b.Spans.text[:0], scope))
 			sender := cmp.Or(shortName(scope.Scope().Name()), service)
 			for _, span := range scope.Spans().All() {
 				b.events = append(b.events, ledger.Event{Service: service, Sender: sender})
 				b.record = record{Event: &b.events[len(b.events)-1], tags: b.tags.pairs}
-				b.Events.appendHashes(b.Spans.appendAttributes(&b.record, span.Attributes()), resourceHashes)
+				b.Events.appendHashes(b.Spans.appendAttributes(&b.record, span.Attributes(), nameBits), resourceHashes)
 				b.record.finish()
 				b.record.Tags = b.tags.join(b.record.tags)
 				describe(b.record.Event, span)

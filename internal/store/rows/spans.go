@@ -27,7 +27,7 @@ type Spans struct {
 	Input proto.Input
 
 	receivedAt                                             proto.ColDateTime64
-	entry, start, endRemainder                             proto.ColUInt64
+	entry, start, endRemainder, nameBits                   proto.ColUInt64
 	retentionDays                                          proto.ColUInt16
 	organization, project, projectSlug, source, sourceType columns.Dictionary
 	traceID                                                proto.ColFixedStr16
@@ -50,6 +50,8 @@ type keyInfo struct {
 	metadata bool
 	carrier  bool
 	hash     uint32
+	// names is set where the key may name a person.
+	names []string
 	// next is the index of the key that followed this one last time. Spans of a kind list their keys alike.
 	next uint32
 }
@@ -68,6 +70,7 @@ func newSpans() *Spans {
 		named("dropped_attributes", &c.droppedAttributes), named("dropped_events", &c.droppedEvents),
 		named("dropped_links", &c.droppedLinks),
 		named("events", &c.events), named("links", &c.links), named("resource", &c.resource), named("scope", &c.scope),
+		named("name_bits", &c.nameBits),
 	}
 	c.reset()
 	return c
@@ -90,14 +93,15 @@ func (c *Spans) intern(key string) uint32 {
 			metadata: genai.IsMetadataKey(key) && !attr.Reserved(key),
 			carrier:  genai.IsMetadataCarrier(key),
 			hash:     shortHash(key),
+			names:    namePaths[key],
 		})
 	}
 	return index
 }
 
 // appendAttributes stores the sender's attributes, moves the processors' into r,
-// and returns the span's metadata hashes, which last until the next call.
-func (c *Spans) appendAttributes(r *record, attributes pcommon.Map) []byte {
+// and returns the span's metadata hashes, which last until the next call. nameBits is that of its resource.
+func (c *Spans) appendAttributes(r *record, attributes pcommon.Map, nameBits uint64) []byte {
 	c.letters, c.hashes = c.letters[:0], c.hashes[:0]
 	var previous uint32
 	carried := false
@@ -115,6 +119,9 @@ func (c *Spans) appendAttributes(r *record, attributes pcommon.Map) []byte {
 		}
 		c.attributes.Keys.AppendIndex(index)
 		c.appendValue(value)
+		if info.names != nil {
+			nameBits |= nameBitsAt(info.names, value)
+		}
 		carried = carried || info.carrier
 		if info.metadata {
 			c.hashes = appendHash(appendHash(c.hashes, info.hash), shortHash(value.AsString()))
@@ -122,6 +129,7 @@ func (c *Spans) appendAttributes(r *record, attributes pcommon.Map) []byte {
 		return true
 	})
 	c.attributes.EndRow()
+	c.nameBits.Append(nameBits)
 	c.types.AppendIndex(c.types.InternBytes(c.letters))
 	if carried {
 		c.hashes = appendMetadataHashes(c.hashes[:0], genai.Metadata(pcommon.NewMap(), attributes))
