@@ -33,6 +33,9 @@ func (r *Registry) bootstrap(ctx context.Context) error {
 		if err := r.ensure(ctx, r.credentialChanges(by, organization)...); err != nil {
 			return err
 		}
+		if err := r.ensure(ctx, r.channelChanges(by, organization)...); err != nil {
+			return err
+		}
 		r.warnOfEnded(by.OrganizationID, organization)
 	}
 	return nil
@@ -128,6 +131,7 @@ func (s *Snapshot) overlay(declared []DeclaredOrganization) {
 				known.Declared = true
 			}
 		}
+		s.overlayChannels(id, organization.Channels)
 		for _, key := range organization.Keys {
 			hashes[key.id(id)] = declaredHash(key.Secret)
 		}

@@ -60,6 +60,7 @@ type body struct {
 	Hash      string        `json:"hash,omitempty"`
 	Grace     time.Duration `json:"graceNs,omitempty"`
 	Declared  bool          `json:"declared,omitempty"`
+	SecretID  string        `json:"secretId,omitempty"`
 	Spans     uint64        `json:"spans,omitempty"`
 	Settings
 

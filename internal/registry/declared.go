@@ -21,6 +21,7 @@ type DeclaredOrganization struct {
 	Projects []DeclaredProject `mapstructure:"projects"`
 	Keys     []DeclaredKey     `mapstructure:"keys"`
 	Sources  []DeclaredSource  `mapstructure:"sources"`
+	Channels []DeclaredChannel `mapstructure:"channels"`
 }
 
 // DeclaredProject is a project as YAML gives it.
@@ -93,7 +94,7 @@ func Validate(organizations []DeclaredOrganization) error {
 
 func (o DeclaredOrganization) check(parent string, secrets uniques) error {
 	projects, keys, sources := uniques{}, uniques{}, uniques{}
-	problems := []error{o.checkSettings(parent)}
+	problems := []error{o.checkSettings(parent), o.checkChannels(parent)}
 	for i, project := range o.Projects {
 		path := fmt.Sprintf("%s::projects::%d", parent, i)
 		problems = append(problems,

@@ -62,6 +62,8 @@ func (s *Snapshot) plan(c *change) (apply func(), err error) {
 		return s.planToken(c)
 	case kindSource:
 		return s.planSource(c)
+	case kindChannel:
+		return s.planChannel(c)
 	case kindPrice:
 		return s.planPrice(c)
 	case kindLedger:

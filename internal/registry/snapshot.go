@@ -15,6 +15,7 @@ type Snapshot struct {
 	keys          table[Key, *Key]
 	tokens        table[Token, *Token]
 	sources       table[Source, *Source]
+	channels      table[Channel, *Channel]
 	slugs         map[projectSlug]*Project
 	prices        priceBook
 
@@ -126,6 +127,8 @@ func (s *Snapshot) NameOf(change ledger.Change) string {
 		return s.keys.byID[id].Name
 	case s.tokens.byID[id] != nil:
 		return s.tokens.byID[id].Name
+	case s.channels.byID[id] != nil:
+		return s.channels.byID[id].Name
 	case s.sources.byID[id] != nil:
 		return s.sources.byID[id].Name
 	}

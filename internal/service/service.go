@@ -10,6 +10,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/spanledger/spanledger/internal/delivery"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/registry"
 )
@@ -20,6 +21,8 @@ type Storage interface {
 	ledger.Eraser
 	ledger.Verifier
 	ledger.TrailLog
+	ledger.AlertLog
+	delivery.Storage
 }
 
 // Config is what a Service is made from.
@@ -29,7 +32,11 @@ type Config struct {
 	AdminToken string
 	// PublicURL is the base of the OTLP/HTTP address that senders use.
 	PublicURL string
-	Logger    *zap.Logger
+	// ConsoleURL is where people reach the pages.
+	ConsoleURL string
+	// AlertNetworks are the internal networks that channels may reach.
+	AlertNetworks delivery.Networks
+	Logger        *zap.Logger
 }
 
 // Service answers authenticated callers.
@@ -39,6 +46,7 @@ type Service struct {
 	adminHash [sha256.Size]byte
 	publicURL string
 	logger    *zap.Logger
+	alerting  alerting
 
 	// running and retries are of the audit records that are still to be stored.
 	running context.Context
@@ -55,6 +63,7 @@ func New(config Config) *Service {
 		adminHash: sha256.Sum256([]byte(config.AdminToken)),
 		publicURL: strings.TrimRight(config.PublicURL, "/"),
 		logger:    config.Logger,
+		alerting:  newAlerting(config),
 		running:   running,
 		stop:      stop,
 	}

@@ -68,6 +68,11 @@ func (p *TrailPage) addRecords(ctx context.Context, o *Org, after, through ledge
 	for _, change := range p.snapshot.Trail(o.ID, after, reached) {
 		others = append(others, trailEvent{change.Position, p.adminEvent(change, names)})
 	}
+	findings, err := o.findings(ctx, after, reached, names)
+	if err != nil {
+		return err
+	}
+	others = append(others, findings...)
 	slices.SortFunc(others, func(a, b trailEvent) int { return a.position.Compare(b.position) })
 	p.others = others
 	return nil

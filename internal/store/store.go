@@ -11,6 +11,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/alertlog"
 	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/erase"
 	"github.com/spanledger/spanledger/internal/store/health"
@@ -21,6 +22,7 @@ import (
 	"github.com/spanledger/spanledger/internal/store/schema"
 	"github.com/spanledger/spanledger/internal/store/settle"
 	"github.com/spanledger/spanledger/internal/store/traillog"
+	"github.com/spanledger/spanledger/internal/store/turns"
 	"github.com/spanledger/spanledger/internal/store/verify"
 	"github.com/spanledger/spanledger/internal/store/write"
 )
@@ -47,6 +49,8 @@ type DB struct {
 	*verify.Verifier
 	*registrylog.Log
 	*traillog.Trail
+	*alertlog.Book
+	*turns.Keeper
 	ledger.HistoryKeeper
 
 	conn       *conn.Conn
@@ -83,8 +87,8 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 
 		Writer: write.New(c, monitor.NoteInsert), Reader: query.New(c.Reports(), settler),
 		Eraser: erase.New(c, settler), Verifier: verify.New(c, settler), Log: registrylog.New(c),
-		Trail: traillog.New(c),
-		conn:  c, settler: settler,
+		Trail: traillog.New(c), Book: alertlog.New(c), Keeper: turns.New(c),
+		conn: c, settler: settler,
 	}
 	ctx, db.stop = context.WithCancel(context.WithoutCancel(ctx))
 	db.background.Go(func() { monitor.Watch(ctx, report) })
@@ -111,4 +115,9 @@ var _ interface {
 	ledger.RegistryLog
 	ledger.ActivityLog
 	ledger.TrailLog
+	ledger.AlertLog
+	ledger.DeliveryLog
+	ledger.ChannelSecrets
+	ledger.Leases
+	ledger.FeedCursors
 } = (*DB)(nil)

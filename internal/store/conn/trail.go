@@ -22,8 +22,8 @@ func (c *Conn) NewTrailQueryID() string {
 
 // LatestReceipt is an expression for the time of the last row in the trail, in Unix nanoseconds. No horizon is past it.
 func LatestReceipt(target schema.Target) string {
-	return fmt.Sprintf("greatest(%s, %s, %s, %s)", highest(target, "received_at", "event_store"), highest(target, "received_at", "registry_log"),
-		highest(target, "received_at", "revisions"), highest(target, "received_at", "trail_log"))
+	return fmt.Sprintf("greatest(%s, %s, %s, %s, %s)", highest(target, "received_at", "event_store"), highest(target, "received_at", "registry_log"),
+		highest(target, "received_at", "revisions"), highest(target, "received_at", "trail_log"), highest(target, "received_at", "alerts"))
 }
 
 // floor is the time that a new row must come after, whatever the clock says. A horizon of format 1 may be past every row.

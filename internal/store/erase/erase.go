@@ -82,6 +82,9 @@ func (er *Eraser) chase(ctx context.Context, organizationID, user string, erased
 	if _, err := history.Erase(ctx, er.db, organizationID, user, ledger.Erased); err != nil {
 		return err
 	}
+	if err := er.eraseAlerts(ctx, organizationID, user); err != nil {
+		return err
+	}
 	if err := er.eraseTrail(ctx, organizationID, user); err != nil {
 		return err
 	}

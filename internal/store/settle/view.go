@@ -49,8 +49,8 @@ func (st *Settler) view(ctx, limited context.Context, organizationID string) (Vi
 	later := fmt.Sprintf("organization_id = %s AND received_at > %s", sqltext.Text(organizationID), sqltext.Instant(stored.Horizon))
 	err = st.db.QueryRow(ctx, fmt.Sprintf(`SELECT toUnixTimestamp64Nano(now64(9)), toBool(count() > 0)
 		FROM ((SELECT 1 FROM %s WHERE %[3]s LIMIT 1) UNION ALL (SELECT 1 FROM %[2]s WHERE %[3]s LIMIT 1)
-			UNION ALL (SELECT 1 FROM %[4]s WHERE %[3]s LIMIT 1))`,
-		st.db.Table("event_store"), st.db.Table("registry_log"), later, st.db.Table("trail_log")), nil, &view.Now, &view.Behind)
+			UNION ALL (SELECT 1 FROM %[4]s WHERE %[3]s LIMIT 1) UNION ALL (SELECT 1 FROM %[5]s WHERE %[3]s LIMIT 1))`,
+		st.db.Table("event_store"), st.db.Table("registry_log"), later, st.db.Table("trail_log"), st.db.Table("alerts")), nil, &view.Now, &view.Behind)
 	// The replica that answered may be the one that lags.
 	if view.Behind = view.Behind || st.db.Replicates(); view.Behind {
 		view.Standing = ledger.Standing{SettledThrough: time.Unix(0, stored.Horizon), Caveats: []ledger.Caveat{{Cause: ledger.Behind}}}
