@@ -27,7 +27,7 @@ func TestTheSQLPageIsTrue(t *testing.T) {
 	}
 
 	sections := strings.Split(string(page), "\n## ")
-	require.Len(t, sections, 4)
+	require.GreaterOrEqual(t, len(sections), 5)
 	for _, section := range sections[1:] {
 		view, _, _ := strings.Cut(section, "\n")
 		columns := harness.Query[[]string](t, c, "SELECT groupArray(name) FROM system.columns WHERE database = currentDatabase() AND table = ?", view)

@@ -45,6 +45,8 @@ const (
 	WrongSummary DifferenceKind = "summary"
 	// MissingIndex is an event that a look-up of its trace would not find.
 	MissingIndex DifferenceKind = "index"
+	// WrongHistory is a day of history that has not as many events as were put in. Repair can only have answers say so.
+	WrongHistory DifferenceKind = "history"
 )
 
 // Difference is something stored that the events do not bear out. With Repair it has been mended.

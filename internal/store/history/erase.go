@@ -20,7 +20,7 @@ type personalRow struct {
 	isUser   bool
 }
 
-// Erase takes a person's name out of the history, and leaves the totals to standIn. It returns the number of events that those stand for.
+// Erase takes a person's name out of the history, and leaves the totals to standIn. It returns the number of their events that are no longer stored.
 // Call it after the person's events are erased: a seal that read them earlier then has its rows here, or is given up.
 func Erase(ctx context.Context, db *conn.Conn, organizationID, user, standIn string) (events uint64, err error) {
 	own := "organization_id = " + sqltext.Text(organizationID)
@@ -28,12 +28,17 @@ func Erase(ctx context.Context, db *conn.Conn, organizationID, user, standIn str
 	names := func(column string) string {
 		return fmt.Sprintf("(lower(%s) IN (lower(%s), lower(%s)) AND %s)", column, sqltext.Text(user), sqltext.Text(ledger.Person(user)), sqltext.IsPerson(column, user))
 	}
+	// A stretch ends with an event, so its events are gone if that one is.
+	onlyHere := fmt.Sprintf(`seal GLOBAL IN (SELECT argMin(seal, (written_at, seal)) FROM %[1]s GROUP BY retention_days, received_after)
+		AND received_at GLOBAL NOT IN (SELECT received_at FROM %[2]s WHERE received_at GLOBAL IN (SELECT received_at FROM %[1]s))`,
+		db.Table("seals"), db.Table("event_store"))
 	var found []personalRow
 	// One query for each column, as ClickHouse cannot be relied on to join two indexes by OR.
 	for _, selection := range []string{names("attributed_actor"), names("customer") + " AND NOT " + names("attributed_actor")} {
 		var row personalRow
 		var count uint64
-		query := fmt.Sprintf("SELECT entry, starts_at, toBool(%s), events FROM %s WHERE %s AND %s", names("attributed_actor"), db.Table("history"), own, selection)
+		query := fmt.Sprintf("SELECT entry, starts_at, toBool(%s), events * (%s) FROM %s WHERE %s AND %s",
+			names("attributed_actor"), onlyHere, db.Table("history"), own, selection)
 		err := db.Each(ctx, query, nil, []any{&row.entry, &row.startsAt, &row.isUser, &count}, func() error {
 			found, events = append(found, row), events+count
 			return nil

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/conn"
+	"github.com/spanledger/spanledger/internal/store/history"
 	"github.com/spanledger/spanledger/internal/store/settle"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
 	"github.com/spanledger/spanledger/internal/store/summary"
@@ -57,6 +58,11 @@ func (v *Verifier) Verify(ctx context.Context, query ledger.VerifyQuery) (ledger
 		left.After = left.UpTo
 	case query.Since.Unix() > 0:
 		left.After = query.Since.UnixNano() - 1
+	}
+	if query.Cursor == "" {
+		if s.Differences, err = history.Check(ctx, v.db, query.OrganizationID, left.After, query.Repair); err != nil {
+			return ledger.Verification{}, err
+		}
 	}
 	if err := s.measure(ctx, left); err != nil {
 		return ledger.Verification{}, err

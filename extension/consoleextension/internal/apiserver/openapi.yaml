@@ -1375,7 +1375,7 @@ components:
             properties:
               kind:
                 type: string
-                enum: [verdict, summary, index]
+                enum: [verdict, summary, index, history]
               subject: {type: string, description: 'An event''s id, or which summary.'}
               stored: {type: string}
               expected: {type: string}
