@@ -143,8 +143,11 @@ func SchemaURL(url string) string {
 	return ""
 }
 
+// StandInPrefix begins the stand-in of a name.
+const StandInPrefix = "withheld-"
+
 // standIn replaces a name that may be free text. Equal names stay equal and others apart, which totals and pairing rest on.
 func standIn(organization, name string) string {
 	sum := sha256.Sum256([]byte(organization + "\x00" + name))
-	return "withheld-" + hex.EncodeToString(sum[:6])
+	return StandInPrefix + hex.EncodeToString(sum[:6])
 }

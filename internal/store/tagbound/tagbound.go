@@ -204,9 +204,3 @@ func (b *Bound) bounded(e *ledger.Event) ledger.Tags {
 	}
 	return ledger.NewTags(refused...).Or(e.Tags)
 }
-
-// EverOver is the query of an organization's tags that have ever had a value turned away.
-func EverOver(db *conn.Conn, organizationID string) string {
-	return fmt.Sprintf("SELECT DISTINCT toString(tag) FROM %s WHERE organization_id = %s AND value_hash = %d",
-		db.Table("tag_values"), sqltext.Text(organizationID), turnedAway)
-}

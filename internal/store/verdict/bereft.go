@@ -64,21 +64,21 @@ func (j *Judge) resolve(ctx context.Context, db *conn.Conn) error {
 		repeat := event.Repeat || was.Repeat
 		if without := alone[was.Position]; without != nil {
 			named := event.Verdict
-			if withNames(was.Verdict, *without) != *without {
+			if WithNames(was.Verdict, *without) != *without {
 				*event = *was
 			}
-			if withNames(*without, was.Verdict) != *without {
+			if WithNames(*without, was.Verdict) != *without {
 				named = was.Verdict
 			}
-			event.Verdict = withNames(event.Verdict, named)
+			event.Verdict = WithNames(event.Verdict, named)
 		}
 		event.Repeat = repeat
 	}
 	return nil
 }
 
-// withNames is the figures of one verdict, attributed as in another.
-func withNames(v, named ledger.Verdict) ledger.Verdict {
+// WithNames is the figures of one verdict, attributed as in another.
+func WithNames(v, named ledger.Verdict) ledger.Verdict {
 	v.AttributedActor, v.AttributedThread, v.AttributedCustomer = named.AttributedActor, named.AttributedThread, named.AttributedCustomer
 	v.AttributedTraceGroup, v.AttributedTags = named.AttributedTraceGroup, named.AttributedTags
 	return v

@@ -63,6 +63,8 @@ func (a *app) root() *cobra.Command {
 		a.traceCommand(),
 		a.spansCommand(),
 		a.spendCommand(),
+		a.priceCommand(),
+		a.repriceCommand(),
 		a.ocsfCommand(),
 		a.eraseCommand(),
 		a.verifyCommand(),

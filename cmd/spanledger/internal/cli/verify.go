@@ -101,9 +101,5 @@ func writeVerification(p *page, result verifyResult) {
 	} else if result.Outdated > 0 {
 		p.line("Found %s, judged by an earlier release. --repair applies today's rules.", plural(result.Outdated, "outdated event"))
 	}
-	if records := len(result.AuditIDs); records == 1 {
-		p.line("The audit record is %s.", result.AuditIDs[0])
-	} else if records > 1 {
-		p.line("It left %d audit records, from %s to %s.", records, result.AuditIDs[0], result.AuditIDs[records-1])
-	}
+	writeAuditIDs(p, result.AuditIDs)
 }
