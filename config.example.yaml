@@ -21,6 +21,8 @@ extensions:
     admin_token: ${env:SPANLEDGER_ADMIN_TOKEN:-}
     # Where senders reach OTLP/HTTP. Behind a proxy, set it to the proxy's address.
     public_url: ${env:SPANLEDGER_PUBLIC_URL:-http://${env:SPANLEDGER_OTLP_HTTP:-127.0.0.1:4318}}
+    # Where people reach these pages, if not at the endpoint.
+    external_url: ${env:SPANLEDGER_CONSOLE_URL:-}
 
   health_check:
     endpoint: ${env:SPANLEDGER_HEALTH:-127.0.0.1:13133}

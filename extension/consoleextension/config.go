@@ -5,10 +5,12 @@ import (
 	"net"
 	"net/url"
 	"strings"
+	"time"
 
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/config/confighttp"
 	"go.opentelemetry.io/collector/config/configopaque"
+	"go.opentelemetry.io/collector/config/configoptional"
 )
 
 // Config holds the settings of the console extension.
@@ -23,6 +25,12 @@ type Config struct {
 	AdminToken configopaque.String `mapstructure:"admin_token"`
 	// PublicURL is the base of the OTLP/HTTP address that senders use.
 	PublicURL string `mapstructure:"public_url"`
+	// ExternalURL is where people reach the console, if not at its endpoint.
+	ExternalURL string `mapstructure:"external_url"`
+	// SessionLength is how long a sign-in to the pages lasts.
+	SessionLength time.Duration `mapstructure:"session_length"`
+	// OIDC turns single sign-on on.
+	OIDC configoptional.Optional[OIDCConfig] `mapstructure:"oidc"`
 
 	_ struct{} // keeps callers from unkeyed literals, so that fields can be added
 }
@@ -39,7 +47,7 @@ func (c *Config) Validate() error {
 		return errors.New("admin_token: must be printable ASCII, as it travels in a header")
 	}
 	_, err := c.publicURL()
-	return err
+	return errors.Join(err, c.checkSignIn())
 }
 
 // adminToken ignores the newline that a secret read from a file often ends in.

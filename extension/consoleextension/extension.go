@@ -53,6 +53,10 @@ func (c *console) Dependencies() []component.ID {
 }
 
 func (c *console) Start(ctx context.Context, host component.Host) error {
+	sessions, err := c.sessionOptions(ctx)
+	if err != nil {
+		return err
+	}
 	svc, err := c.newService(host)
 	if err != nil {
 		return err
@@ -60,9 +64,9 @@ func (c *console) Start(ctx context.Context, host component.Host) error {
 	c.service = svc
 	mux := http.NewServeMux()
 	mux.Handle("/api/", apiserver.New(svc))
-	mux.Handle("/", web.New(svc))
+	mux.Handle("/", web.NewWith(svc, sessions))
 
-	server, err := c.config.ServerConfig.ToServer(ctx, host.GetExtensions(), c.telemetry, mux)
+	server, err := c.config.ServerConfig.ToServer(ctx, host.GetExtensions(), c.telemetry, service.NoteClient(mux))
 	if err != nil {
 		return err
 	}

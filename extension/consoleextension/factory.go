@@ -11,6 +11,7 @@ import (
 	"go.opentelemetry.io/collector/extension"
 
 	"github.com/spanledger/spanledger/extension/consoleextension/internal/metadata"
+	"github.com/spanledger/spanledger/extension/consoleextension/internal/session"
 	"github.com/spanledger/spanledger/internal/admintoken"
 	"github.com/spanledger/spanledger/internal/api"
 )
@@ -28,11 +29,12 @@ func defaultConfig() component.Config {
 	server.WriteTimeout = 2 * time.Minute
 	server.MaxRequestBodySize = 1 << 20
 	return &Config{
-		ServerConfig: server,
-		Store:        component.MustNewID("store"),
-		Registry:     component.MustNewID("registry"),
-		DataDir:      admintoken.DefaultDataDir,
-		PublicURL:    "http://127.0.0.1:4318",
+		ServerConfig:  server,
+		Store:         component.MustNewID("store"),
+		Registry:      component.MustNewID("registry"),
+		DataDir:       admintoken.DefaultDataDir,
+		SessionLength: session.DefaultLength,
+		PublicURL:     "http://127.0.0.1:4318",
 	}
 }
 

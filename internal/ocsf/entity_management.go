@@ -55,6 +55,8 @@ type ContentSetting struct {
 // Tenancy names the organization, which metadata has by id.
 type Tenancy struct {
 	Organization string `json:"organization"`
+	// Access is that of a token, unless it is a viewer of the whole organization.
+	Access *Access `json:"access,omitempty"`
 }
 
 // FromChange maps an admin action. Nothing of the change's body is in the result.

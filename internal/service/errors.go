@@ -36,6 +36,9 @@ func (s *Service) Explain(err error) (status int, message string) {
 		return http.StatusServiceUnavailable, half.message
 	}
 	switch {
+	case errors.Is(err, ErrUnrecorded):
+		s.logger.Warn("A reading of content could not be recorded, and was refused", zap.Error(err))
+		return http.StatusServiceUnavailable, ErrUnrecorded.Error()
 	case errors.Is(err, tenancy.ErrUnauthorized):
 		return http.StatusUnauthorized, "unauthorized"
 	case errors.Is(err, ErrForbidden):

@@ -46,6 +46,9 @@ func (c *conversation) borrow(record ledger.Span) {
 
 // describeSpans describes spans that are in memory already.
 func (o *Org) describeSpans(ctx context.Context, spans []ledger.Span) ([]api.Span, error) {
+	if err := o.recordReading(ctx, bySearch, convert(spans, func(span ledger.Span) *ledger.Event { return &span.Event })); err != nil {
+		return nil, err
+	}
 	described := convert(spans, o.names().span)
 	var parents []*ledger.Event
 	var silent []conversation

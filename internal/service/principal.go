@@ -23,6 +23,8 @@ type Principal struct {
 	// actor is who the audit trail says it was. For a token it is the id.
 	actor string
 	token registry.Token
+	// sessionID is set on the pages.
+	sessionID string
 }
 
 // The actors that are neither a token of an organization nor a person.

@@ -52,6 +52,9 @@ type Service struct {
 	running context.Context
 	stop    context.CancelFunc
 	retries sync.WaitGroup
+
+	trail    trailWriter
+	refusals refusalLimiter
 }
 
 // New returns a Service, which must be closed.

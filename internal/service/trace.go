@@ -154,6 +154,9 @@ func spanIDIn(key string) pcommon.SpanID {
 func (t *Trace) readSpans(ctx context.Context, outlines []ledger.Outline, visit func(api.Span) error) error {
 	storage := t.org.service.storage
 	parents := convert(outlines, func(outline ledger.Outline) *ledger.Event { return outline.Event })
+	if err := t.org.recordReading(ctx, byTrace, parents); err != nil {
+		return err
+	}
 	records, err := storage.MessageRecords(ctx, parents)
 	if err != nil {
 		return err

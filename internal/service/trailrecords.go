@@ -2,6 +2,8 @@ package service
 
 import (
 	"context"
+	"encoding/json"
+	"fmt"
 	"slices"
 
 	"github.com/spanledger/spanledger/internal/ledger"
@@ -23,8 +25,27 @@ type trailMapper func(o *Org, ctx context.Context, records []ledger.TrailRecord,
 // mapperOf is nil for a kind that only a later release knows.
 func mapperOf(kind ledger.TrailKind) trailMapper {
 	switch kind {
+	case ledger.SignedIn, ledger.SignedOut, ledger.SignInRefused:
+		return mapBodies(ocsf.FromSignIn)
+	case ledger.ContentRead:
+		return mapBodies(ocsf.FromReading)
 	}
 	return nil
+}
+
+// mapBodies is the trailMapper of a kind whose records have all that their events need.
+func mapBodies[Body, Event any](eventOf func(ledger.TrailRecord, Body, ocsf.Names) Event) trailMapper {
+	return func(_ *Org, _ context.Context, records []ledger.TrailRecord, names ocsf.Names) ([]trailEvent, error) {
+		events := make([]trailEvent, len(records))
+		for i, record := range records {
+			var body Body
+			if err := json.Unmarshal([]byte(record.Body), &body); err != nil {
+				return nil, fmt.Errorf("reading audit record %s: %w", record.Position, err)
+			}
+			events[i] = trailEvent{record.Position, eventOf(record, body, names)}
+		}
+		return events, nil
+	}
 }
 
 // trailEvents maps up to limit records past after. It has all of them up to reached, which is through unless there are more.

@@ -22,7 +22,9 @@ type frame struct {
 	Org           string
 	Organizations []api.Organization
 	Admin         bool
-	FormToken     string
+	// Who is the name of the person or token, and Role theirs in Org.
+	Who, Role string
+	FormToken string
 
 	// Problem is why a form was refused, and Typed what it held.
 	Problem string

@@ -5,6 +5,8 @@ package web
 import (
 	"net/http"
 
+	"github.com/spanledger/spanledger/extension/consoleextension/internal/session"
+	"github.com/spanledger/spanledger/extension/consoleextension/internal/sso"
 	"github.com/spanledger/spanledger/internal/registry"
 	"github.com/spanledger/spanledger/internal/service"
 )
@@ -24,12 +26,18 @@ const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; 
 const maxFormBytes = 64 << 10
 
 type console struct {
-	service *service.Service
+	service  *service.Service
+	sessions *session.Manager
 }
 
 // New returns the handler of every page, to be mounted at "/".
 func New(s *service.Service) http.Handler {
-	c := console{service: s}
+	return NewWith(s, session.Options{})
+}
+
+// NewWith is New with other sessions than the default ones.
+func NewWith(s *service.Service, options session.Options) http.Handler {
+	c := console{service: s, sessions: session.New(s, options)}
 	sameOrigin := http.NewCrossOriginProtection()
 	sameOrigin.SetDenyHandler(c.open(func(*visit) error { return errCrossSite }))
 	return withPolicy(http.MaxBytesHandler(sameOrigin.Handler(&c.routes().mux), maxFormBytes))
@@ -41,6 +49,8 @@ func (c console) routes() *router {
 	mux.HandleFunc("GET /static/{version}/{file}", serveAsset)
 	mux.Handle("GET "+signInPath, c.open(showSignIn))
 	mux.Handle("POST "+signInPath, c.open(signIn))
+	mux.Handle("GET "+providerPath, c.open(leaveForProvider))
+	mux.Handle("GET "+sso.CallbackPath, c.open(returnFromProvider))
 	mux.Handle("POST /sign-out", c.open(signOut))
 
 	mux.Handle("GET "+dashboardPath, c.page(showDashboard))

@@ -3,7 +3,6 @@ package web
 import (
 	"context"
 	"crypto/tls"
-	"encoding/base64"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -29,6 +28,7 @@ type site struct {
 	handler http.Handler
 	db      *store.DB
 	org     *service.Org
+	tickets map[string]string
 }
 
 func newSite(t *testing.T) site {
@@ -43,20 +43,28 @@ func newSite(t *testing.T) site {
 	require.NoError(t, err)
 	org, err := s.Open(t.Context(), admin, registry.DefaultSlug)
 	require.NoError(t, err)
-	return site{New(s), db, org}
+	return site{New(s), db, org, map[string]string{}}
 }
 
 // request is a GET, or with a form a POST, in the session of token.
-func request(token, path string, form url.Values) *http.Request {
+func (s site) request(token, path string, form url.Values) *http.Request {
 	r := httptest.NewRequest(http.MethodGet, path, http.NoBody)
 	if form != nil {
 		r = httptest.NewRequest(http.MethodPost, path, strings.NewReader(form.Encode()))
 		r.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	}
 	if token != "" {
-		r.Header.Set("Cookie", "spanledger="+base64.RawURLEncoding.EncodeToString([]byte(token)))
+		r.Header.Set("Cookie", "spanledger="+s.ticket(token))
 	}
 	return r
+}
+
+// ticket signs in once with each token.
+func (s site) ticket(token string) string {
+	if _, known := s.tickets[token]; !known && token != "" {
+		s.tickets[token] = s.serve(s.request("", signInPath, url.Values{"token": {token}})).Result().Cookies()[0].Value
+	}
+	return s.tickets[token]
 }
 
 func (s site) serve(r *http.Request) *httptest.ResponseRecorder {
@@ -75,7 +83,7 @@ func TestPages(t *testing.T) {
 
 func (s site) testCookie(t *testing.T) {
 	signIn := func(prepare func(*http.Request)) *http.Cookie {
-		r := request("", signInPath, url.Values{"token": {adminToken}, "next": {"/traces?user=a"}})
+		r := s.request("", signInPath, url.Values{"token": {adminToken}, "next": {"/traces?user=a"}})
 		prepare(r)
 		reply := s.serve(r)
 		assert.Equal(t, "/traces?user=a", reply.Header().Get("Location"))
@@ -92,7 +100,7 @@ func (s site) testCookie(t *testing.T) {
 	assert.True(t, signIn(func(r *http.Request) { r.Header.Set("Origin", "https://example.com") }).Secure)
 	assert.NotEqual(t, plain.Name, signIn(func(r *http.Request) { r.Host += ":4381" }).Name)
 
-	r := request("", tracesPath, nil)
+	r := s.request("", tracesPath, nil)
 	r.AddCookie(plain)
 	assert.Equal(t, http.StatusOK, s.serve(r).Code)
 }
@@ -114,25 +122,25 @@ func (s site) testRefusedChanges(t *testing.T) {
 		"/settings/keys", "/settings/keys/" + key.ID + "/revoke", "/settings/tokens", "/settings/tokens/" + viewer.ID + "/revoke",
 	}
 	form := func(session string) url.Values {
-		return url.Values{"form-token": {formToken(session)}, "name": {"n"}, "slug": {"s"}, "new-slug": {"r"}, "retention": {"one_year"}, "key": {"k"}, "token": {"t"}}
+		return url.Values{"form-token": {formToken(s.ticket(session))}, "name": {"n"}, "slug": {"s"}, "new-slug": {"r"}, "retention": {"one_year"}, "key": {"k"}, "token": {"t"}}
 	}
 	for _, path := range paths {
-		assert.Equal(t, signInPath, s.serve(request("", path, form(""))).Header().Get("Location"), path)
-		assert.Equal(t, http.StatusForbidden, s.serve(request(viewer.Secret, path, form(viewer.Secret))).Code, path)
-		assert.Equal(t, http.StatusForbidden, s.serve(request(adminToken, path, form(viewer.Secret))).Code, path)
+		assert.Equal(t, signInPath, s.serve(s.request("", path, form(""))).Header().Get("Location"), path)
+		assert.Equal(t, http.StatusForbidden, s.serve(s.request(viewer.Secret, path, form(viewer.Secret))).Code, path)
+		assert.Equal(t, http.StatusForbidden, s.serve(s.request(adminToken, path, form(viewer.Secret))).Code, path)
 		for header, value := range map[string]string{"Sec-Fetch-Site": "same-site", "Origin": "http://other.example.com"} {
-			r := request(adminToken, path, form(adminToken))
+			r := s.request(adminToken, path, form(adminToken))
 			r.Header.Set(header, value)
 			assert.Equal(t, http.StatusForbidden, s.serve(r).Code, path)
 		}
-		s.serve(request(adminToken, path+"?"+form(adminToken).Encode(), nil))
+		s.serve(s.request(adminToken, path+"?"+form(adminToken).Encode(), nil))
 	}
 	after, err := s.db.CountChanges(t.Context())
 	require.NoError(t, err)
 	assert.Equal(t, before, after)
 
 	for _, path := range paths[:len(paths)-5] {
-		assert.Less(t, s.serve(request(adminToken, path, form(adminToken))).Code, http.StatusBadRequest, "the same form works for an admin: %s", path)
+		assert.Less(t, s.serve(s.request(adminToken, path, form(adminToken))).Code, http.StatusBadRequest, "the same form works for an admin: %s", path)
 	}
 }
 
@@ -152,22 +160,22 @@ func (s site) testBadAddresses(t *testing.T) {
 		sourcesPath + "/src_none/live":              "src_none",
 		"/nowhere":                                  "no page at this address",
 	} {
-		reply := s.serve(request(adminToken, address, nil))
+		reply := s.serve(s.request(adminToken, address, nil))
 		assert.Contains(t, []int{http.StatusBadRequest, http.StatusNotFound}, reply.Code, address)
 		assert.Contains(t, reply.Body.String(), want, address)
 		assert.Equal(t, contentPolicy, reply.Header().Get("Content-Security-Policy"), address)
 	}
-	assert.Equal(t, http.StatusOK, s.serve(request(adminToken, "/governance?from=1970-01-01&to=2200-12-31", nil)).Code)
-	assert.Equal(t, http.StatusBadRequest, s.serve(request("", signInPath, url.Values{"token": {strings.Repeat("x", maxFormBytes)}})).Code)
+	assert.Equal(t, http.StatusOK, s.serve(s.request(adminToken, "/governance?from=1970-01-01&to=2200-12-31", nil)).Code)
+	assert.Equal(t, http.StatusBadRequest, s.serve(s.request("", signInPath, url.Values{"token": {strings.Repeat("x", maxFormBytes)}})).Code)
 }
 
 func (s site) testSecret(t *testing.T) {
-	reply := s.serve(request(adminToken, sourcesPath, url.Values{"form-token": {formToken(adminToken)}, "name": {"once"}}))
+	reply := s.serve(s.request(adminToken, sourcesPath, url.Values{"form-token": {formToken(s.ticket(adminToken))}, "name": {"once"}}))
 	assert.Equal(t, "no-store", reply.Header().Get("Cache-Control"))
 	assert.Regexp(t, `lw_is_\S{43}`, reply.Body.String())
 
 	page := regexp.MustCompile(`data-address="(.+?)"`).FindStringSubmatch(reply.Body.String())[1]
-	again := s.serve(request(adminToken, page, nil)).Body.String()
+	again := s.serve(s.request(adminToken, page, nil)).Body.String()
 	assert.Contains(t, again, "<h1>once</h1>")
 	assert.NotContains(t, again, "lw_is_")
 }

@@ -4,23 +4,21 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
-	"errors"
 	"net/http"
 	"net/url"
 	"path"
 	"strings"
 	"time"
 
+	"github.com/spanledger/spanledger/extension/consoleextension/internal/session"
+	"github.com/spanledger/spanledger/extension/consoleextension/internal/sso"
 	"github.com/spanledger/spanledger/internal/registry"
 	"github.com/spanledger/spanledger/internal/service"
-	"github.com/spanledger/spanledger/internal/tenancy"
 )
-
-const sessionLength = 12 * time.Hour
 
 var errCrossSite = registry.Errorf(service.ErrForbidden, "nothing was changed, as the request came from another site or an earlier session: reload the page and try again")
 
-// sessionCookie holds the token itself, so every collector knows the session and a revocation ends it.
+// sessionCookie holds a ticket, which is no token and opens only the pages.
 func (v *visit) sessionCookie() *http.Cookie {
 	cookie := &http.Cookie{Name: "spanledger", Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode} //nolint:gosec // Secure follows.
 	// Browsers share cookies between ports, and several consoles can run on one host.
@@ -31,30 +29,45 @@ func (v *visit) sessionCookie() *http.Cookie {
 	cookie.Secure = v.r.TLS != nil ||
 		strings.HasPrefix(v.r.Header.Get("X-Forwarded-Proto"), "https") ||
 		strings.HasPrefix(v.r.Header.Get("Origin"), "https://")
+	if provider := v.sessions.Provider; provider != nil && provider.ConsoleURL() == "https://"+v.r.Host {
+		// No Origin header comes with the way back from the provider.
+		cookie.Secure = true
+	}
 	return cookie
 }
 
-func (v *visit) sessionToken() string {
-	cookie, err := v.r.Cookie(v.sessionCookie().Name)
-	if err != nil {
-		return ""
-	}
-	token, err := base64.RawURLEncoding.DecodeString(cookie.Value)
-	if err != nil {
-		return ""
-	}
-	return string(token)
+// attemptCookie is named for one single sign-on, as several tabs may be at the provider at once.
+func (v *visit) attemptCookie(state string) *http.Cookie {
+	cookie := v.sessionCookie()
+	cookie.Name, cookie.Path = cookie.Name+"-"+state, sso.CallbackPath
+	return cookie
 }
 
-func (v *visit) endSession() {
-	cookie := v.sessionCookie()
+func (v *visit) sessionTicket() string {
+	return v.cookieValue(v.sessionCookie())
+}
+
+func (v *visit) cookieValue(named *http.Cookie) string {
+	cookie, err := v.r.Cookie(named.Name)
+	if err != nil {
+		return ""
+	}
+	return cookie.Value
+}
+
+func (v *visit) setCookie(cookie *http.Cookie, ticket session.Ticket) {
+	cookie.Value, cookie.MaxAge = ticket.Sealed, int(time.Until(ticket.Expires)/time.Second)+1
+	http.SetCookie(v.w, cookie)
+}
+
+func (v *visit) clearCookie(cookie *http.Cookie) {
 	cookie.MaxAge = -1
 	http.SetCookie(v.w, cookie)
 }
 
 // formToken proves that a form came from one of the session's own pages, in browsers that send no origin too.
-func formToken(sessionToken string) string {
-	mac := hmac.New(sha256.New, []byte(sessionToken))
+func formToken(ticket string) string {
+	mac := hmac.New(sha256.New, []byte(ticket))
 	mac.Write([]byte("spanledger form"))
 	return base64.RawURLEncoding.EncodeToString(mac.Sum(nil))
 }
@@ -70,60 +83,10 @@ func (v *visit) checkForm() error {
 	if err := v.parseForm(); err != nil {
 		return err
 	}
-	if !hmac.Equal([]byte(v.field("form-token")), []byte(formToken(v.sessionToken()))) {
+	if !hmac.Equal([]byte(v.field("form-token")), []byte(formToken(v.sessionTicket()))) {
 		return errCrossSite
 	}
 	return nil
-}
-
-type signInPage struct {
-	frame
-	Next string
-}
-
-func (v *visit) askToSignIn() error {
-	if v.sessionToken() != "" {
-		v.endSession()
-	}
-	if next := v.r.URL.RequestURI(); v.r.Method == http.MethodGet && next != dashboardPath {
-		return v.goTo(signInPath + "?next=" + url.QueryEscape(next))
-	}
-	return v.goTo(signInPath)
-}
-
-func showSignIn(v *visit) error {
-	return v.render("sign-in", signInPage{v.framed("Sign in", signInPath), localAddress(v.r.FormValue("next"))})
-}
-
-func signIn(v *visit) error {
-	if err := v.parseForm(); err != nil {
-		return err
-	}
-	token := v.field("token")
-	_, err := v.service.Authenticate(token)
-	if errors.Is(err, tenancy.ErrUnauthorized) {
-		v.status, v.frame.Problem = http.StatusUnauthorized, "This is not a current admin or viewer token. Keys and source secrets cannot sign in."
-		return showSignIn(v)
-	}
-	if err != nil {
-		return err
-	}
-	cookie := v.sessionCookie()
-	cookie.Value = base64.RawURLEncoding.EncodeToString([]byte(token))
-	cookie.MaxAge = int(sessionLength / time.Second)
-	http.SetCookie(v.w, cookie)
-	return v.goTo(localAddress(v.field("next")))
-}
-
-// signOut asks nothing of storage, so it works during an outage.
-func signOut(v *visit) error {
-	if v.sessionToken() != "" {
-		if err := v.checkForm(); err != nil {
-			return err
-		}
-		v.endSession()
-	}
-	return v.goTo(signInPath)
 }
 
 // localAddress returns address if it is one of the console's pages, and else the dashboard's.

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/spanledger/spanledger/extension/consoleextension/internal/session"
 	"github.com/spanledger/spanledger/internal/registry"
 	"github.com/spanledger/spanledger/internal/service"
 	"github.com/spanledger/spanledger/internal/tenancy"
@@ -15,22 +16,25 @@ import (
 
 // A visit is one request, with who makes it and in which organization.
 type visit struct {
-	w       http.ResponseWriter
-	r       *http.Request
-	query   url.Values
-	service *service.Service
+	w        http.ResponseWriter
+	r        *http.Request
+	query    url.Values
+	service  *service.Service
+	sessions *session.Manager
 
-	caller service.Principal
-	org    *service.Org
-	frame  frame
-	status int
+	// caller is the one of callers who opens org.
+	callers []service.Principal
+	caller  service.Principal
+	org     *service.Org
+	frame   frame
+	status  int
 }
 
 // A view answers a visit, or returns an error before it has written anything.
 type view func(*visit) error
 
 func (c console) visit(w http.ResponseWriter, r *http.Request) *visit {
-	return &visit{w: w, r: r, query: r.URL.Query(), service: c.service, status: http.StatusOK}
+	return &visit{w: w, r: r, query: r.URL.Query(), service: c.service, sessions: c.sessions, status: http.StatusOK}
 }
 
 // open serves a view that needs no session.
@@ -88,29 +92,6 @@ func (c console) form(change, origin view) http.Handler {
 	})
 }
 
-// enter authenticates the session and opens the organization that the address names.
-// The address holds it, not a cookie, so that links can be shared and two tabs cannot cross.
-func (v *visit) enter() (err error) {
-	token := v.sessionToken()
-	if v.caller, err = v.service.Authenticate(token); err != nil {
-		return err
-	}
-	identity := v.caller.Identity()
-	v.frame = frame{Admin: v.caller.IsAdmin(), FormToken: formToken(token), Org: cmp.Or(identity.Organization, registry.DefaultSlug)}
-	if v.frame.Organizations, err = v.service.Organizations(v.caller); err != nil {
-		return err
-	}
-	return v.switchTo(cmp.Or(v.query.Get("org"), v.frame.Org))
-}
-
-func (v *visit) switchTo(slug string) error {
-	org, err := v.service.Open(v.context(), v.caller, slug)
-	if err == nil {
-		v.org, v.frame.Org = org, org.Slug
-	}
-	return err
-}
-
 func (v *visit) context() context.Context {
 	return v.r.Context()
 }
@@ -139,6 +120,8 @@ type errorPage struct {
 	frame
 	Message     string
 	Unavailable bool
+	// Unrecorded is set where storage can be read, and cannot take the record of a reading.
+	Unrecorded bool
 	// Retry is set where asking again is safe and may work.
 	Retry string
 }
@@ -154,7 +137,7 @@ func (v *visit) showError(err error) {
 	var page errorPage
 	v.status, page.Message = v.explain(err)
 	page.frame = v.framed(cmp.Or(errorTitles[v.status], "Something went wrong"), "")
-	page.Address = ""
+	page.Address, page.Unrecorded = "", errors.Is(err, service.ErrUnrecorded)
 	if page.Unavailable = v.status == http.StatusServiceUnavailable; page.Unavailable {
 		v.w.Header().Set("Retry-After", "5")
 		if v.r.Method == http.MethodGet {
