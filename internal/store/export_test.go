@@ -5,12 +5,12 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/horizon"
 	"github.com/spanledger/spanledger/internal/store/related"
 	"github.com/spanledger/spanledger/internal/store/rows"
 	"github.com/spanledger/spanledger/internal/store/settle"
 	"github.com/spanledger/spanledger/internal/store/verdict"
-	"github.com/spanledger/spanledger/internal/store/write"
 )
 
 // StopBackground ends settlement, as when every collector is gone.
@@ -23,7 +23,7 @@ func (db *DB) StopBackground() {
 func (db *DB) WriteHalfway(ctx context.Context, traces ptrace.Traces, decide func() error) error {
 	batch := rows.NewBatch()
 	batch.Add(traces)
-	return write.Insert(ctx, db.conn, batch, decide)
+	return db.Insert(ctx, batch, decide)
 }
 
 // CutSlicesAt makes slices small, and summarizes them with no wait.
@@ -42,4 +42,11 @@ func (db *DB) SettleHalfway(ctx context.Context) error {
 		}
 	}
 	return err
+}
+
+// AlterOnNodes changes a table behind the store's back.
+func (db *DB) AlterOnNodes(ctx context.Context, table, change string) error {
+	return db.conn.WithNodes(ctx, func(nodes conn.Nodes) error {
+		return nodes.Exec(ctx, "ALTER TABLE "+db.conn.Local(table)+" "+change+" SETTINGS mutations_sync = 1")
+	})
 }

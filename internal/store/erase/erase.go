@@ -79,6 +79,9 @@ func (er *Eraser) chase(ctx context.Context, organizationID, user string, erased
 		case <-time.After(settle.Interval / 2):
 		}
 	}
+	if err := er.sweepText(ctx, organizationID); err != nil {
+		return err
+	}
 	if _, err := history.Erase(ctx, er.db, organizationID, user, ledger.Erased); err != nil {
 		return err
 	}
@@ -115,8 +118,11 @@ func (er *Eraser) perMutation() int {
 // eraseSpans changes event_store last, so that a run which is cut short can find the same spans again.
 func (er *Eraser) eraseSpans(ctx context.Context, found personalRows) error {
 	for positions := range slices.Chunk(found.deliveries, er.perMutation()) {
+		if err := er.closePools(ctx, positions); err != nil {
+			return err
+		}
 		err := er.update(ctx, "span_store", fmt.Sprintf(`name = '%s', trace_state = '', status_message = '',
-			attributes = map(), attribute_types = '', events = '[]', links = '[]',
+			attributes = map(), attribute_types = '', events = '[]', links = '[]', text_pool = '', text_runs = [],
 			resource = '{"resource":{}}', scope = '{"scope":{}}' WHERE %s`, ledger.Erased, sqltext.AtExactly(positions)))
 		if err != nil {
 			return err

@@ -17,7 +17,7 @@ func everywhere(target schema.Target, table string) string {
 }
 
 // awaitedTables are those that a reader up to the horizon must find complete.
-var awaitedTables = []string{"event_store", "trace_index", "span_store", "registry_log", "backlog", "revisions", "trail_log", "alerts"}
+var awaitedTables = []string{"event_store", "trace_index", "span_store", "text_store", "registry_log", "backlog", "revisions", "trail_log", "alerts"}
 
 // longestInsert is how long before its commit a row may have been received.
 const longestInsert = time.Minute

@@ -61,6 +61,9 @@ func (r *Reader) readBatch(ctx context.Context, events []*ledger.Event) (batch [
 		}
 		return nil
 	})
+	if err == nil {
+		err = r.completeText(ctx, batch)
+	}
 	// A span can be wanted twice: for itself, and for its parent's messages.
 	for i := range batch {
 		if same := indexOf[events[i].Position]; same < i {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/genai"
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/sharedtext"
 	"github.com/spanledger/spanledger/internal/tenancy"
 	"github.com/spanledger/spanledger/internal/totals"
 )
@@ -22,11 +23,13 @@ const latestStart = 9214646400 * pcommon.Timestamp(time.Second)
 // maxNameLength bounds a name that every event of a resource or scope repeats.
 const maxNameLength = 256
 
-// Batch is the rows that some requests give in all three tables. It keeps nothing else of them, and is reused.
+// Batch is the rows that some requests give in each table. It keeps nothing else of them, and is reused.
 type Batch struct {
 	Spans  *Spans
 	Events *Events
 	Index  *Index
+	// Text is what was cut from the spans, to be stored once.
+	Text sharedtext.Batch
 
 	// BoundTags, if set, may change the tags of a request's events before they are judged.
 	BoundTags func([]ledger.Event)
@@ -53,12 +56,13 @@ func (b *Batch) Size() int {
 	const perSpan = 1000
 	spans := b.Spans
 	return spans.attributes.Values.Size() + spans.attributes.Keys.Size() + spans.events.Size() + spans.links.Size() +
-		spans.resource.Size() + spans.scope.Size() + spans.name.Size() + spans.statusMessage.Size() + perSpan*b.Len()
+		spans.resource.Size() + spans.scope.Size() + spans.name.Size() + spans.statusMessage.Size() + b.Text.Size() + perSpan*b.Len()
 }
 
 // Reset empties the batch.
 func (b *Batch) Reset() {
 	b.Spans.reset()
+	b.Text.Reset()
 	b.Events.Input.Reset()
 	b.Index.Input.Reset()
 	b.timeless = b.timeless[:0]
@@ -83,6 +87,7 @@ func (b *Batch) Add(traces ptrace.Traces) {
 				b.record.finish()
 				b.record.Tags = b.tags.join(b.record.tags)
 				describe(b.record.Event, span)
+				b.Spans.appendFields(b.record.Event, span.Events(), &b.Text)
 				b.Spans.appendBody(&b.record, span, resourceIndex, scopeIndex)
 			}
 		}
@@ -104,7 +109,7 @@ func (b *Batch) Add(traces ptrace.Traces) {
 	b.events, b.record = b.events[:0], record{}
 }
 
-// Stamp gives the rows their time of receipt, which completes them.
+// Stamp gives the rows their time of receipt.
 func (b *Batch) Stamp(receivedAt time.Time) {
 	// The random half keeps apart two batches of one nanosecond.
 	position := ledger.Position{ReceivedAt: receivedAt.UnixNano(), Entry: uint64(rand.Uint32()) << 32}

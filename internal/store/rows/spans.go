@@ -9,7 +9,9 @@ import (
 
 	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/genai"
+	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/columns"
+	"github.com/spanledger/spanledger/internal/store/sharedtext"
 )
 
 // The letters of the attribute_types column.
@@ -36,11 +38,14 @@ type Spans struct {
 	kind, statusCode                                       proto.ColInt32
 	attributes                                             columns.TextMap
 	name, types, resource, scope                           columns.Dictionary
+	textPool                                               proto.ColFixedStr16
+	textRuns                                               columns.Runs
 
 	// keys describes each key of the attribute dictionary, by its index there.
 	keys []keyInfo
 	// The scratch space of one span.
 	letters, hashes, text []byte
+	fields                sharedtext.Fields
 }
 
 // keyInfo is all that depends on a key alone, worked out once in a batch.
@@ -50,6 +55,7 @@ type keyInfo struct {
 	metadata bool
 	carrier  bool
 	hash     uint32
+	kind     sharedtext.Kind
 	// names is set where the key may name a person.
 	names []string
 	// next is the index of the key that followed this one last time. Spans of a kind list their keys alike.
@@ -70,6 +76,7 @@ func newSpans() *Spans {
 		named("dropped_attributes", &c.droppedAttributes), named("dropped_events", &c.droppedEvents),
 		named("dropped_links", &c.droppedLinks),
 		named("events", &c.events), named("links", &c.links), named("resource", &c.resource), named("scope", &c.scope),
+		named("text_pool", &c.textPool), named("text_runs", &c.textRuns),
 		named("name_bits", &c.nameBits),
 	}
 	c.reset()
@@ -93,16 +100,18 @@ func (c *Spans) intern(key string) uint32 {
 			metadata: genai.IsMetadataKey(key) && !attr.Reserved(key),
 			carrier:  genai.IsMetadataCarrier(key),
 			hash:     shortHash(key),
+			kind:     kindOf(key),
 			names:    namePaths[key],
 		})
 	}
 	return index
 }
 
-// appendAttributes stores the sender's attributes, moves the processors' into r,
+// appendAttributes gathers the sender's attributes, moves the processors' into r,
 // and returns the span's metadata hashes, which last until the next call. nameBits is that of its resource.
 func (c *Spans) appendAttributes(r *record, attributes pcommon.Map, nameBits uint64) []byte {
 	c.letters, c.hashes = c.letters[:0], c.hashes[:0]
+	c.fields.Reset()
 	var previous uint32
 	carried := false
 	attributes.Range(func(key string, value pcommon.Value) bool {
@@ -119,6 +128,7 @@ func (c *Spans) appendAttributes(r *record, attributes pcommon.Map, nameBits uin
 		}
 		c.attributes.Keys.AppendIndex(index)
 		c.appendValue(value)
+		c.fields.End(info.kind)
 		if info.names != nil {
 			nameBits |= nameBitsAt(info.names, value)
 		}
@@ -128,7 +138,6 @@ func (c *Spans) appendAttributes(r *record, attributes pcommon.Map, nameBits uin
 		}
 		return true
 	})
-	c.attributes.EndRow()
 	c.nameBits.Append(nameBits)
 	c.types.AppendIndex(c.types.InternBytes(c.letters))
 	if carried {
@@ -138,26 +147,36 @@ func (c *Spans) appendAttributes(r *record, attributes pcommon.Map, nameBits uin
 }
 
 func (c *Spans) appendValue(value pcommon.Value) {
-	letter := byte(typeJSON)
+	letter, text := byte(typeJSON), c.fields.Text
 	switch value.Type() {
 	case pcommon.ValueTypeStr:
-		c.letters = append(c.letters, typeString)
-		c.attributes.Values.Append(value.Str())
-		return
+		letter, text = typeString, append(text, value.Str()...)
 	case pcommon.ValueTypeInt:
-		letter, c.text = typeInt, strconv.AppendInt(c.text[:0], value.Int(), 10)
+		letter, text = typeInt, strconv.AppendInt(text, value.Int(), 10)
 	case pcommon.ValueTypeDouble:
-		letter, c.text = typeDouble, strconv.AppendFloat(c.text[:0], value.Double(), 'g', -1, 64)
+		letter, text = typeDouble, strconv.AppendFloat(text, value.Double(), 'g', -1, 64)
 	case pcommon.ValueTypeBool:
-		letter, c.text = typeBool, strconv.AppendBool(c.text[:0], value.Bool())
+		letter, text = typeBool, strconv.AppendBool(text, value.Bool())
 	default:
-		c.text = appendValue(c.text[:0], value)
+		text = appendValue(text, value)
 	}
-	c.letters = append(c.letters, letter)
-	c.attributes.Values.AppendBytes(c.text)
+	c.letters, c.fields.Text = append(c.letters, letter), text
 }
 
-// appendBody adds every other column but the position.
+// appendFields stores the values that were gathered and the events, less the text that goes to shared.
+func (c *Spans) appendFields(event *ledger.Event, events ptrace.SpanEventSlice, shared *sharedtext.Batch) {
+	c.fields.Text = appendEvents(c.fields.Text, events)
+	c.fields.End(eventsKind)
+	owner := sharedtext.Owner{OrganizationID: event.OrganizationID, RetentionDays: event.RetentionDays}
+	shared.Take(&c.fields, c.attributes.Rows(), owner, ledger.TraceKey(event.TraceID))
+	for i := range c.letters {
+		c.attributes.Values.AppendBytes(c.fields.Rest(i))
+	}
+	c.attributes.EndRow()
+	c.events.AppendBytes(c.fields.Rest(len(c.letters)))
+}
+
+// appendBody adds every other column but the position and the shared text's.
 func (c *Spans) appendBody(r *record, span ptrace.Span, resource, scope uint32) {
 	c.retentionDays.Append(r.RetentionDays)
 	c.organization.Append(r.OrganizationID)
@@ -177,8 +196,6 @@ func (c *Spans) appendBody(r *record, span ptrace.Span, resource, scope uint32) 
 	c.droppedAttributes.Append(span.DroppedAttributesCount())
 	c.droppedEvents.Append(span.DroppedEventsCount())
 	c.droppedLinks.Append(span.DroppedLinksCount())
-	c.text = appendEvents(c.text[:0], span.Events())
-	c.events.AppendBytes(c.text)
 	c.text = appendLinks(c.text[:0], span.Links())
 	c.links.AppendBytes(c.text)
 	c.resource.AppendIndex(resource)

@@ -10,15 +10,19 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/sharedtext"
 )
 
 // SpanColumns is the select list that StoredSpan.Targets scans.
 const SpanColumns = `received_at, entry, project_slug, source_type, trace_state, flags, name, kind, start_ns, end_remainder_ns,
 	status_code, status_message, CAST(mapKeys(attributes), 'Array(String)'), mapValues(attributes), attribute_types,
-	dropped_attributes, dropped_events, dropped_links, events, links, resource, scope`
+	dropped_attributes, dropped_events, dropped_links, events, links, resource, scope, ` + TextColumns
 
 // StoredSpan is a row read from span_store, less what its event holds too.
 type StoredSpan struct {
+	// Text says what Complete must put back before Span is called.
+	Text StoredText
+
 	receivedAt                                            time.Time
 	entry, start, endRemainder                            uint64
 	projectSlug, sourceType, traceState, name, message    string
@@ -30,11 +34,11 @@ type StoredSpan struct {
 
 // Targets returns where Scan puts SpanColumns.
 func (s *StoredSpan) Targets() []any {
-	return []any{
+	return append([]any{
 		&s.receivedAt, &s.entry, &s.projectSlug, &s.sourceType, &s.traceState, &s.flags, &s.name, &s.kind, &s.start, &s.endRemainder,
 		&s.statusCode, &s.message, &s.keys, &s.values, &s.types,
 		&s.droppedAttributes, &s.droppedEvents, &s.droppedLinks, &s.events, &s.links, &s.resource, &s.scope,
-	}
+	}, s.Text.Targets()...)
 }
 
 // Position is the position of the span's event.
@@ -45,18 +49,18 @@ func (s *StoredSpan) Position() ledger.Position {
 // Take returns a copy that the next Scan leaves alone.
 func (s *StoredSpan) Take() *StoredSpan {
 	taken := *s
-	s.keys, s.values = nil, nil
+	s.keys, s.values, s.Text = nil, nil, StoredText{}
 	return &taken
 }
 
-// Size is roughly the bytes that the row holds.
+// Size is roughly the bytes that the row holds, once it is complete.
 func (s *StoredSpan) Size() int {
 	const stringHeaders = 32
 	size := len(s.name) + len(s.message) + len(s.traceState) + len(s.events) + len(s.links) + len(s.resource) + len(s.scope)
 	for i, key := range s.keys {
 		size += stringHeaders + len(key) + len(s.values[i])
 	}
-	return size
+	return size + sharedtext.TypicalSize(s.Text.Runs())
 }
 
 // Span rebuilds the span that was sent.

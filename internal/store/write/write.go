@@ -18,12 +18,13 @@ type Writer struct {
 	db          *conn.Conn
 	noteOutcome func(context.Context, error)
 	tags        *tagbound.Bound
+	text        *textWriter
 	batches     idle.List[*rows.Batch]
 }
 
 // New returns a Writer that tells noteOutcome how each write ended.
 func New(db *conn.Conn, noteOutcome func(context.Context, error)) *Writer {
-	return &Writer{db: db, noteOutcome: noteOutcome, tags: tagbound.New(db)}
+	return &Writer{db: db, noteOutcome: noteOutcome, text: newTextWriter(db), tags: tagbound.New(db)}
 }
 
 // Write stores routed and governed spans, and returns nil only once ClickHouse has them all.
@@ -55,7 +56,7 @@ func (b pendingBatch) Write(ctx context.Context) error {
 	if err := w.db.Ready(); err != nil || b.Len() == 0 {
 		return err
 	}
-	err := Insert(ctx, w.db, b.Batch, func() error { return nil })
+	err := w.Insert(ctx, b.Batch, func() error { return nil })
 	w.noteOutcome(ctx, err)
 	return conn.Unavailable(err)
 }

@@ -1,0 +1,78 @@
+package sharedtext
+
+import (
+	"bytes"
+	"strings"
+
+	"github.com/cespare/xxhash/v2"
+)
+
+// separator stands between two fields. It is in no valid UTF-8, and a field that has it is never shared.
+const separator = 0xFF
+
+// Kind tells which fields are alike. Neighbours of one kind are cut as one text, and only texts of one kind share pieces:
+// a reply that served the next call's history would add a run to that call and to every later one.
+type Kind uint32
+
+// Unshared is the kind of a field that stays whole in its row.
+const Unshared Kind = 0
+
+// KindOf goes by a key up to its first index, so gen_ai.prompt.0.role and gen_ai.prompt.1.content are alike.
+func KindOf(key string) Kind {
+	stem := 0
+	for part := range strings.SplitSeq(key, ".") {
+		if part != "" && strings.Trim(part, "0123456789") == "" {
+			break
+		}
+		stem += len(part) + 1
+	}
+	return Kind(xxhash.Sum64String(key[:min(stem, len(key))])) | 1
+}
+
+// Fields gathers the fields of one span.
+type Fields struct {
+	// Text has the fields so far, each with a separator after it. Append the next one, and call End.
+	Text   []byte
+	fields []field
+}
+
+type field struct {
+	from, to int
+	kind     Kind
+}
+
+// Reset begins the next span.
+func (f *Fields) Reset() { f.Text, f.fields = f.Text[:0], f.fields[:0] }
+
+// End closes the field that was appended to Text.
+func (f *Fields) End(kind Kind) {
+	from := 0
+	if len(f.fields) > 0 {
+		from = f.fields[len(f.fields)-1].to + 1
+	}
+	f.fields = append(f.fields, field{from, len(f.Text), kind})
+	f.Text = append(f.Text, separator)
+}
+
+// Rest is what the span's row keeps of field i: all that Batch.Take has left of it.
+func (f *Fields) Rest(i int) []byte { return f.Text[f.fields[i].from:f.fields[i].to] }
+
+// nextText returns the end of the text that begins at a field. It is first itself if that field cannot be shared.
+func (f *Fields) nextText(first int) (end int) {
+	kind := f.fields[first].kind
+	for end = first; kind != Unshared && end < len(f.fields) && f.fields[end].kind == kind; end++ {
+		if bytes.IndexByte(f.Rest(end), separator) >= 0 {
+			break
+		}
+	}
+	return end
+}
+
+// dropUpTo removes the bytes before an offset in Text from the fields that begin with first, and returns the field in which it lies.
+func (f *Fields) dropUpTo(first, offset int) int {
+	for ; f.fields[first].to < offset; first++ {
+		f.fields[first].from = f.fields[first].to
+	}
+	f.fields[first].from = offset
+	return first
+}
