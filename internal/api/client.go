@@ -126,7 +126,11 @@ func (c *Client) send(ctx context.Context, method, path string, body any) (*http
 
 func (c *Client) request(ctx context.Context, method, path string, body any) (*http.Request, error) {
 	var encoded bytes.Buffer
-	if body != nil {
+	contentType := "application/json"
+	if file, ok := body.(csvFile); ok {
+		contentType = "text/csv"
+		encoded.Write(file)
+	} else if body != nil {
 		if err := json.NewEncoder(&encoded).Encode(body); err != nil {
 			return nil, err
 		}
@@ -137,7 +141,7 @@ func (c *Client) request(ctx context.Context, method, path string, body any) (*h
 	}
 	request.Header.Set("Authorization", "Bearer "+c.Token)
 	if body != nil {
-		request.Header.Set("Content-Type", "application/json")
+		request.Header.Set("Content-Type", contentType)
 	}
 	return request, nil
 }

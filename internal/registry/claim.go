@@ -12,7 +12,7 @@ const (
 	rivalPoll    = 20 * time.Millisecond
 )
 
-// claim commits a change that may compete for a slug. A rival's insert can
+// claim commits a change that may compete for a slug or an edition. A rival's insert can
 // have an earlier position and still be in flight, so the outcome is read
 // again once nothing can appear before this change.
 func (r *Registry) claim(ctx context.Context, build func() (change, error)) (*Snapshot, error) {
@@ -23,7 +23,7 @@ func (r *Registry) claim(ctx context.Context, build func() (change, error)) (*Sn
 		}
 		return r.commit(ctx, c)
 	})
-	if err != nil || c.Slug == "" {
+	if err != nil || c.Slug == "" && c.Kind != kindPeople {
 		return snapshot, err
 	}
 	r.awaitRivals(ctx, c.OrganizationID, snapshot.outcomes[c.Nonce].position)

@@ -62,6 +62,8 @@ func (s *Snapshot) plan(c *change) (apply func(), err error) {
 		return s.planToken(c)
 	case kindSource:
 		return s.planSource(c)
+	case kindPeople:
+		return s.planEdition(c)
 	case kindChannel:
 		return s.planChannel(c)
 	case kindPrice:

@@ -18,6 +18,7 @@ type Snapshot struct {
 	channels      table[Channel, *Channel]
 	slugs         map[projectSlug]*Project
 	prices        priceBook
+	editions      map[string]ledger.Edition
 
 	// outcomes holds, by nonce, what became of each change.
 	outcomes map[string]outcome

@@ -17,6 +17,7 @@ import (
 	"github.com/spanledger/spanledger/internal/store/health"
 	"github.com/spanledger/spanledger/internal/store/history"
 	"github.com/spanledger/spanledger/internal/store/migrate"
+	"github.com/spanledger/spanledger/internal/store/peopletable"
 	"github.com/spanledger/spanledger/internal/store/query"
 	"github.com/spanledger/spanledger/internal/store/registrylog"
 	"github.com/spanledger/spanledger/internal/store/schema"
@@ -48,6 +49,7 @@ type DB struct {
 	*erase.Eraser
 	*verify.Verifier
 	*registrylog.Log
+	*peopletable.Editions
 	*traillog.Trail
 	*alertlog.Book
 	*turns.Keeper
@@ -88,7 +90,8 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 		Writer: write.New(c, monitor.NoteInsert), Reader: query.New(c.Reports(), settler),
 		Eraser: erase.New(c, settler), Verifier: verify.New(c, settler), Log: registrylog.New(c),
 		Trail: traillog.New(c), Book: alertlog.New(c), Keeper: turns.New(c),
-		conn: c, settler: settler,
+		Editions: peopletable.New(c),
+		conn:     c, settler: settler,
 	}
 	ctx, db.stop = context.WithCancel(context.WithoutCancel(ctx))
 	db.background.Go(func() { monitor.Watch(ctx, report) })
@@ -114,6 +117,7 @@ var _ interface {
 	ledger.Verifier
 	ledger.RegistryLog
 	ledger.ActivityLog
+	ledger.DirectoryStore
 	ledger.TrailLog
 	ledger.AlertLog
 	ledger.DeliveryLog
