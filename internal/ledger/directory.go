@@ -17,3 +17,9 @@ type DirectoryStore interface {
 	// DropEditions removes those before a number.
 	DropEditions(ctx context.Context, organizationID string, before uint64) error
 }
+
+// StandInEraser keeps an erased person's spend with their teams.
+type StandInEraser interface {
+	// EraseAs is Eraser's Erase, with another name than Erased for the actor.
+	EraseAs(ctx context.Context, organizationID, user, standIn string) (uint64, error)
+}

@@ -14,6 +14,7 @@ var adminActivities = map[string]activity{
 	"create":  {1, "Create"},
 	"rename":  {3, "Update"},
 	"update":  {3, "Update"},
+	"import":  {3, "Update"},
 	"rotate":  {3, "Update"},
 	"repair":  {3, "Update"},
 	"erase":   {4, "Delete"},

@@ -62,6 +62,8 @@ type body struct {
 	Declared  bool          `json:"declared,omitempty"`
 	SecretID  string        `json:"secretId,omitempty"`
 	Spans     uint64        `json:"spans,omitempty"`
+	// Follows is the edition of the directory that a change to it was made from.
+	Follows string `json:"follows,omitempty"`
 	Settings
 
 	Organization OrganizationChange `json:"organization,omitzero"`

@@ -20,6 +20,8 @@ type Storage interface {
 	ledger.Reader
 	ledger.Eraser
 	ledger.Verifier
+	ledger.DirectoryStore
+	ledger.StandInEraser
 	ledger.TrailLog
 	ledger.AlertLog
 	delivery.Storage
@@ -47,6 +49,8 @@ type Service struct {
 	publicURL string
 	logger    *zap.Logger
 	alerting  alerting
+
+	directories directories
 
 	// running and retries are of the audit records that are still to be stored.
 	running context.Context

@@ -34,14 +34,16 @@ const (
 type Eraser struct {
 	db      *conn.Conn
 	settler *settle.Settler
+	// standIn replaces the name where totals go by it.
+	standIn string
 }
 
 // New returns an Eraser, which has settler attribute recent spans first.
-func New(db *conn.Conn, settler *settle.Settler) *Eraser { return &Eraser{db, settler} }
+func New(db *conn.Conn, settler *settle.Settler) *Eraser { return &Eraser{db, settler, ledger.Erased} }
 
 // Erase implements ledger.Eraser.
 func (er *Eraser) Erase(ctx context.Context, organizationID, user string) (uint64, error) {
-	if user == "" || user == ledger.Erased {
+	if user == "" || ledger.IsErased(user) {
 		return 0, fmt.Errorf("%q is nobody's name", user)
 	}
 	ctx, cancel := context.WithTimeout(ctx, eraseTimeout)
@@ -49,6 +51,13 @@ func (er *Eraser) Erase(ctx context.Context, organizationID, user string) (uint6
 	erased := map[uint64]erasure{}
 	err := er.chase(ctx, organizationID, user, erased)
 	return uint64(len(erased)), err
+}
+
+// EraseAs implements ledger.StandInEraser.
+func (er *Eraser) EraseAs(ctx context.Context, organizationID, user, standIn string) (uint64, error) {
+	as := *er
+	as.standIn = standIn
+	return as.Erase(ctx, organizationID, user)
 }
 
 // chase adds to erased the spans of each round that has begun to change them.
@@ -82,7 +91,7 @@ func (er *Eraser) chase(ctx context.Context, organizationID, user string, erased
 	if err := er.sweepText(ctx, organizationID); err != nil {
 		return err
 	}
-	if _, err := history.Erase(ctx, er.db, organizationID, user, ledger.Erased); err != nil {
+	if _, err := history.Erase(ctx, er.db, organizationID, user, er.standIn); err != nil {
 		return err
 	}
 	if err := er.eraseAlerts(ctx, organizationID, user); err != nil {
@@ -140,11 +149,11 @@ func (er *Eraser) eraseSpans(ctx context.Context, found personalRows) error {
 		actors := among(func(e erasure) bool { return e.actor })
 		actions := among(func(e erasure) bool { return e.action })
 		err := er.update(ctx, "event_store", fmt.Sprintf(`
-			actor = if(actor != '' AND %[1]s, '%[2]s', actor),
-			attributed_actor = if(attributed_actor != '' AND %[1]s, '%[2]s', attributed_actor),
+			actor = if(actor != '' AND %[1]s, %[5]s, actor),
+			attributed_actor = if(attributed_actor != '' AND %[1]s, %[5]s, attributed_actor),
 			action = if(%[3]s, '%[2]s', action),
 			customer = '', inherited_customer = '', thread = '', inherited_thread = '', trace_group = '', inherited_trace_group = '', erased = true,
-			span_metadata_hashes = '', resource_metadata_hashes = '' WHERE %[4]s`, actors, ledger.Erased, actions, all))
+			span_metadata_hashes = '', resource_metadata_hashes = '' WHERE %[4]s`, actors, ledger.Erased, actions, all, sqltext.Text(er.standIn)))
 		if err != nil {
 			return err
 		}

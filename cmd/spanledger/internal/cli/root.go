@@ -60,6 +60,7 @@ func (a *app) root() *cobra.Command {
 		a.keyCommand(),
 		a.tokenCommand(),
 		a.ingestCommand(),
+		a.peopleCommand(),
 		a.traceCommand(),
 		a.spansCommand(),
 		a.spendCommand(),

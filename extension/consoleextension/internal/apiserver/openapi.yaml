@@ -613,6 +613,88 @@ paths:
           content:
             application/x-ndjson: {}
         default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/people:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: listPeople
+      summary: List people, with their teams and aliases
+      parameters:
+        - name: team
+          in: query
+          description: Only those who are in this team today, or (no team).
+          schema: {type: string}
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema: {type: array, items: {$ref: '#/components/schemas/Person'}}
+        default: {$ref: '#/components/responses/Problem'}
+    post:
+      operationId: setPerson
+      summary: Add a person, move them to a team, or change their aliases
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/PersonUpdate'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/PersonSet'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/people/import:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    post:
+      operationId: importPeople
+      summary: Apply all of a CSV file with the columns user, team, aliases and from, or none of it
+      parameters:
+        - name: encoding
+          in: query
+          description: The code page of a file that is not Unicode, such as windows-1252.
+          schema: {type: string}
+        - name: dateOrder
+          in: query
+          description: The order of dates such as 03/04/2026.
+          schema: {type: string, enum: [dmy, mdy, ymd]}
+        - name: dryRun
+          in: query
+          description: Check and count, and store nothing.
+          schema: {type: boolean, default: false}
+      requestBody:
+        required: true
+        content:
+          text/csv:
+            schema: {type: string, description: At most 16 MiB.}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/PeopleImport'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/people/remove:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    post:
+      operationId: removePerson
+      summary: Forget a person's aliases and teams, for the past too
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/PersonRemoval'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Person'}
+        default: {$ref: '#/components/responses/Problem'}
   /orgs/{org}/erasures:
     parameters:
       - {$ref: '#/components/parameters/Org'}
@@ -1273,6 +1355,54 @@ components:
           type: array
           items: {$ref: '#/components/schemas/Span'}
         next: {type: string, description: The page parameter of the next page; empty on the last.}
+    Person:
+      type: object
+      required: [user, aliases, team, teams]
+      properties:
+        user: {type: string}
+        aliases: {type: array, items: {type: string}}
+        team: {type: string, description: 'The team of today, or empty.'}
+        teams:
+          description: Past, present and planned, in order. Dates are in the organization's time zone.
+          type: array
+          items:
+            type: object
+            required: [team]
+            properties:
+              team: {type: string}
+              from: {type: string, format: date, description: 'The first day. Without it, all the past.'}
+              until: {type: string, format: date, description: The day after the last.}
+    PersonSet:
+      allOf:
+        - {$ref: '#/components/schemas/Person'}
+        - type: object
+          required: [notes]
+          properties:
+            notes: {type: array, items: {type: string}}
+    PersonUpdate:
+      type: object
+      required: [user]
+      properties:
+        user: {type: string, description: A name or an alias.}
+        team: {type: string, description: 'A name, or (no team) to leave one. A first team applies to all the past.'}
+        from: {type: string, format: date, description: 'The date of a move. Without it, today.'}
+        aliases: {type: array, items: {type: string}, description: Added to those that the person has.}
+        removeAliases: {type: array, items: {type: string}}
+    PersonRemoval:
+      type: object
+      required: [user]
+      properties:
+        user: {type: string, description: A name or an alias.}
+    PeopleImport:
+      type: object
+      required: [dryRun, added, changed, unchanged, notes]
+      properties:
+        id: {type: string, description: The id of the audit record. There is none where nothing changed.}
+        dryRun: {type: boolean}
+        added: {type: integer, minimum: 0}
+        changed: {type: integer, minimum: 0}
+        unchanged: {type: integer, minimum: 0}
+        notes: {type: array, items: {type: string}, description: 'What was left out, how dates were read, and whether closed months change.'}
     Erasure:
       type: object
       required: [id, spans]

@@ -86,6 +86,9 @@ var sampleBodies = map[string]string{
 	"PATCH /orgs/{org}/sources/{id}":             `{"name":"renamed","retention":"one_year","dropContent":true,"content":"strict","allowedKeys":["team"],"allowedLabel":"x"}`,
 	"POST /orgs/{org}/sources/{id}/rotate":       `{"grace":"7d"}`,
 	"POST /orgs/{org}/verifications":             `{"since":"7d","repair":true}`,
+	"POST /orgs/{org}/people/import":             "user,team,aliases\ndev@example.com,Platform,7f3a\n",
+	"POST /orgs/{org}/people":                    `{"user":"dev@example.com","team":"Research","from":"2026-01-01","aliases":["dev"],"removeAliases":["7f3a"]}`,
+	"POST /orgs/{org}/people/remove":             `{"user":"dev"}`,
 	"POST /orgs/{org}/erasures":                  `{"user":"dev@example.com"}`,
 }
 
@@ -115,7 +118,7 @@ func TestRealRepliesMatchOpenAPI(t *testing.T) {
 			path = strings.Replace(path, "chat", "renamed", 1)
 		}
 		assert.Equal(t, body != "", dig(doc, "paths", route.path, method, "requestBody") != nil, name)
-		if body != "" {
+		if strings.HasPrefix(body, "{") {
 			assert.NoError(t, check(body, "paths", route.path, method, "requestBody"), name)
 		}
 

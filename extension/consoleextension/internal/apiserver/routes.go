@@ -54,6 +54,11 @@ var routes = []route{
 	create(orgPath+"/tokens", withBody(func(r *request, body api.NewToken) (any, error) { return r.org.CreateToken(r.ctx, body) })),
 	act(orgPath+"/tokens/{id}/revoke", func(r *request) (any, error) { return r.org.RevokeToken(r.ctx, r.id()) }),
 
+	peopleImport,
+	read(orgPath+"/people", func(r *request) (any, error) { return r.org.People(r.ctx, r.query.Get("team")) }, "team"),
+	act(orgPath+"/people", withBody(func(r *request, body api.PersonUpdate) (any, error) { return r.org.SetPerson(r.ctx, body) })),
+	act(orgPath+"/people/remove", withBody(func(r *request, body api.PersonRemoval) (any, error) { return r.org.RemovePerson(r.ctx, body) })),
+
 	read(orgPath+"/sources", withQuery(readAll, func(r *request, all bool) (any, error) { return r.org.Sources(r.ctx, all) }), "all"),
 	create(orgPath+"/sources", withBody(func(r *request, body api.NewSource) (any, error) { return r.org.CreateSource(r.ctx, body) })),
 	read(orgPath+"/sources/{id}", func(r *request) (any, error) { return r.org.Source(r.ctx, r.id()) }),

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"maps"
 	"net/http"
 	"net/url"
@@ -45,30 +46,14 @@ func selecting(value string, options ...option) []option {
 	return chosen
 }
 
-var sections = []option{
-	{Value: dashboardPath, Label: "Governance"},
-	{Value: tracesPath, Label: "Traces"},
-	{Value: sourcesPath, Label: "Sources"},
-	{Value: projectsPath, Label: "Projects and keys"},
-}
-
 // framed returns the frame of the page at path.
 func (v *visit) framed(title, path string) frame {
 	f := v.frame
-	f.Title, f.Section = title, dashboardPath
-	for _, section := range sections {
-		if strings.HasPrefix(path, section.Value) {
-			f.Section = section.Value
-		}
-	}
+	f.Title, f.Section = title, cmp.Or(sectionOf(path), dashboardPath)
 	if v.r.Method == http.MethodPost {
 		f.Address = f.Link(path)
 	}
 	return f
-}
-
-func (f frame) Sections() []option {
-	return selecting(f.Section, sections...)
 }
 
 // Link returns the address of path in the page's organization. Parameters are names and values in turn.

@@ -23,7 +23,10 @@ const (
 const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
-const maxFormBytes = 64 << 10
+const (
+	maxFormBytes   = 64 << 10
+	maxUploadBytes = service.MaxPeopleFile + maxFormBytes
+)
 
 type console struct {
 	service  *service.Service
@@ -40,7 +43,7 @@ func NewWith(s *service.Service, options session.Options) http.Handler {
 	c := console{service: s, sessions: session.New(s, options)}
 	sameOrigin := http.NewCrossOriginProtection()
 	sameOrigin.SetDenyHandler(c.open(func(*visit) error { return errCrossSite }))
-	return withPolicy(http.MaxBytesHandler(sameOrigin.Handler(&c.routes().mux), maxFormBytes))
+	return withPolicy(withBodyLimit(sameOrigin.Handler(&c.routes().mux)))
 }
 
 func (c console) routes() *router {
@@ -81,10 +84,25 @@ func (c console) routes() *router {
 	mux.Handle("POST /settings/tokens", c.form(createToken, showProjects))
 	mux.Handle("POST /settings/tokens/{id}/revoke", c.form(revokeToken, showProjects))
 
+	mux.Handle("GET "+peoplePath, c.page(showPeople))
+	mux.Handle("POST "+peoplePath, c.form(setPerson, showPeople))
+	mux.Handle("POST "+peopleImportPath, c.uploading(importPeople, showPeople))
+	mux.Handle("POST "+peoplePath+"/remove", c.form(removePerson, showPeople))
+
 	mux.Handle("/", c.open(func(*visit) error {
 		return registry.Errorf(registry.ErrNotFound, "there is no page at this address")
 	}))
 	return mux
+}
+
+func withBodyLimit(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		limit := int64(maxFormBytes)
+		if r.URL.Path == peopleImportPath {
+			limit = maxUploadBytes
+		}
+		http.MaxBytesHandler(next, limit).ServeHTTP(w, r)
+	})
 }
 
 func withPolicy(next http.Handler) http.Handler {

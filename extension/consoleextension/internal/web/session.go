@@ -96,10 +96,8 @@ func localAddress(address string) string {
 		return dashboardPath
 	}
 	local := url.URL{Path: path.Clean(parsed.Path), RawQuery: parsed.Query().Encode()}
-	for _, section := range []string{dashboardPath, tracesPath, sourcesPath, projectsPath} {
-		if local.Path == section || strings.HasPrefix(local.Path, section+"/") {
-			return local.String()
-		}
+	if sectionOf(local.Path) != "" {
+		return local.String()
 	}
 	return dashboardPath
 }
