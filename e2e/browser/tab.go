@@ -3,6 +3,7 @@ package browser
 import (
 	"encoding/json"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -28,8 +29,8 @@ type Tab struct {
 	faults []string
 }
 
-// NewTab opens a tab for the site at origin.
-func (b Browser) NewTab(t testing.TB, origin string) *Tab {
+// NewTab opens a tab for the site at origin, which may send it to some others.
+func (b Browser) NewTab(t testing.TB, origin string, others ...string) *Tab {
 	t.Helper()
 	private, err := b.rod.Incognito()
 	require.NoError(t, err)
@@ -47,7 +48,9 @@ func (b Browser) NewTab(t testing.TB, origin string) *Tab {
 		},
 		func(e *proto.NetworkRequestWillBeSent) {
 			// Chromium draws its date fields with data: images.
-			if url := e.Request.URL; !strings.HasPrefix(url, origin+"/") && !strings.HasPrefix(url, "data:") {
+			url := e.Request.URL
+			from := func(origin string) bool { return strings.HasPrefix(url, origin+"/") }
+			if !from(origin) && !slices.ContainsFunc(others, from) && !strings.HasPrefix(url, "data:") {
 				tab.fault("loaded " + url)
 			}
 		},
