@@ -95,6 +95,8 @@ type Latency struct {
 	Since  Time           `json:"since"`
 	Until  *Time          `json:"until"`
 	Models []ModelLatency `json:"models"`
+	// MoreModels counts the least called, which are left out past a thousand.
+	MoreModels uint64 `json:"moreModels"`
 	Standing
 }
 

@@ -10,8 +10,10 @@ type Standing struct {
 	// MoreCaveats counts those that are not listed.
 	MoreCaveats uint64 `json:"moreCaveats"`
 	// CompleteFrom is set where the question reaches back to what has expired: figures before that time may be short. Incomplete then says so in words.
-	CompleteFrom *Time `json:"completeFrom,omitempty"`
-	Incomplete string `json:"incomplete,omitempty"`
+	CompleteFrom *Time  `json:"completeFrom,omitempty"`
+	Incomplete   string `json:"incomplete,omitempty"`
+	// Notes has what else a reader must know to take the figures rightly.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // Caveat is one reason for a report to be provisional.

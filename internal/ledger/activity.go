@@ -76,6 +76,8 @@ type Conversation struct {
 // Latency is how the models' calls went.
 type Latency struct {
 	Models []ModelLatency
+	// MoreModels counts the least called, which are left out where there are very many.
+	MoreModels uint64
 	Standing
 }
 

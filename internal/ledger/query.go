@@ -95,14 +95,24 @@ func (t Totals) CacheHitRate() float64 {
 	return min(float64(t.TokensCacheRead)/float64(max(t.TokensInput, 1)), 1)
 }
 
-// Row is the totals of one value of a dimension, or of one pair of values.
+// Row is the totals of one value in each of some dimensions.
 type Row struct {
 	Key       string `json:"key"`
 	SecondKey string `json:"secondKey,omitempty"`
+	// MoreKeys is of a third and a fourth dimension.
+	MoreKeys [MaxDimensions - 2]string `json:"-"`
 	Totals
 }
 
-// BreakdownQuery asks for totals by one dimension or two.
+// MaxDimensions is how many a breakdown may have.
+const MaxDimensions = 4
+
+// Keys has the row's value in each dimension.
+func (r Row) Keys() [MaxDimensions]string {
+	return [...]string{r.Key, r.SecondKey, r.MoreKeys[0], r.MoreKeys[1]}
+}
+
+// BreakdownQuery asks for totals by one dimension or more.
 type BreakdownQuery struct {
 	Filter
 	By []Dimension

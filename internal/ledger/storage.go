@@ -34,7 +34,10 @@ type Batch interface {
 // Reader answers questions about stored spans. Every answer includes all that
 // was acknowledged before the call, and holds each span once.
 type Reader interface {
+	// Spend is Breakdown by one dimension, with no limit.
 	Spend(ctx context.Context, filter Filter, by Dimension) (Breakdown, error)
+	Breakdown(ctx context.Context, query BreakdownQuery) (Breakdown, error)
+	ActivityReader
 	// Windows is a source's recent totals. Each window begins at a whole minute.
 	Windows(ctx context.Context, organizationID, sourceID string) (Windows, error)
 	Overview(ctx context.Context, query OverviewQuery) (Overview, error)

@@ -11,7 +11,19 @@ import (
 
 // resolve turns names into ids. An unknown name is an error, so a typo never reads as no spend.
 func (o *Org) resolve(ctx context.Context, filter api.Filter) (ledger.Filter, error) {
-	resolved := ledger.Filter{OrganizationID: o.ID, Origin: filter.Origin, Since: filter.Since, Until: filter.Until}
+	filter, zone, err := o.inZone(filter)
+	resolved := ledger.Filter{
+		OrganizationID: o.ID, Origin: filter.Origin, Since: filter.Since, Until: filter.Until, Zone: zone, PeopleZone: o.settings().TimeZone,
+	}
+	if err != nil {
+		return resolved, err
+	}
+	if resolved.People, err = o.people(ctx); err != nil {
+		return resolved, err
+	}
+	if resolved.Matches, err = o.resolveMatches(filter.Matches, resolved.People); err != nil {
+		return resolved, err
+	}
 	if filter.Origin != "" && filter.Origin != attr.OriginApp && filter.Origin != attr.OriginSource {
 		return resolved, Invalid("unknown origin %.80q: use %s or %s", filter.Origin, attr.OriginApp, attr.OriginSource)
 	}

@@ -37,10 +37,6 @@ func (o *Org) names() names {
 // key names a row. An id that the snapshot does not have yet stands for itself.
 func (n names) key(by ledger.Dimension, stored string) string {
 	switch by {
-	case ledger.ByUser:
-		return cmp.Or(stored, api.Unattributed)
-	case ledger.ByModel:
-		return cmp.Or(stored, api.NoModel)
 	case ledger.ByProject:
 		if stored == n.governanceID {
 			return api.AllSources
@@ -48,8 +44,9 @@ func (n names) key(by ledger.Dimension, stored string) string {
 		return cmp.Or(n.projects[stored], stored)
 	case ledger.BySource:
 		return cmp.Or(n.sources[stored], stored, api.Applications)
+	default:
+		return cmp.Or(stored, keyOfNone(by))
 	}
-	return stored
 }
 
 // project is a slug, and empty for what came by a source.
@@ -60,11 +57,18 @@ func (n names) project(projectID, sourceID string) string {
 	return n.key(ledger.ByProject, projectID)
 }
 
-func (n names) rows(by ledger.Dimension, rows []ledger.Row) []api.Row {
-	return convert(rows, func(row ledger.Row) api.Row {
-		named := api.Row{Key: n.key(by, row.Key), Totals: row.Totals}
+// rows takes the dimensions of the rows' keys: one or two.
+func (n names) rows(rows []ledger.Row, by ...ledger.Dimension) []api.Row {
+	name := func(by ledger.Dimension, stored string) (key, id string) {
 		if by == ledger.BySource {
-			named.ID = row.Key
+			id = stored
+		}
+		return n.key(by, stored), id
+	}
+	return convert(rows, func(row ledger.Row) api.Row {
+		named := api.Row{Totals: row.Totals}
+		if named.Key, named.ID = name(by[0], row.Key); len(by) > 1 {
+			named.SecondKey, named.SecondID = name(by[1], row.SecondKey)
 		}
 		return named
 	})

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spanledger/spanledger/internal/api"
@@ -16,44 +17,50 @@ const (
 	maxBuckets    = 1_000
 )
 
-var stackable = []ledger.Dimension{ledger.ByUser, ledger.ByModel, ledger.ByProject, ledger.BySource}
-
-// Spend returns totals by one dimension.
+// Spend returns totals by one dimension or two.
 func (o *Org) Spend(ctx context.Context, query api.SpendQuery) (api.Spend, error) {
-	by := cmp.Or(ledger.Dimension(query.By), ledger.ByModel)
-	if by != ledger.ByDay && !slices.Contains(stackable, by) {
-		return api.Spend{}, Invalid("cannot group by %.80q: use user, model, project, source or day", by)
+	by, err := o.parseDimensions(cmp.Or(query.By, string(ledger.ByModel)))
+	if err := cmp.Or(err, checkLimit(cmp.Or(query.Limit, 1), 1, api.MaxSpendRows)); err != nil {
+		return api.Spend{}, err
 	}
-	if query.Since.IsZero() {
-		query.Since = time.Now().Add(-defaultPeriod)
-	}
-	filter, err := o.resolve(ctx, query.Filter)
+	filter, err := o.resolve(ctx, orRecent(query.Filter))
 	if err != nil {
 		return api.Spend{}, err
 	}
-	breakdown, err := o.service.storage.Spend(ctx, filter, by)
+	breakdown, err := o.service.storage.Breakdown(ctx, ledger.BreakdownQuery{Filter: filter, By: by, Limit: cmp.Or(query.Limit, defaultRows(by))})
 	if err != nil {
 		return api.Spend{}, err
-	}
-	var models ledger.Breakdown
-	if by == ledger.ByModel {
-		models = breakdown
-	} else if breakdown.Total.UnpricedEvents > 0 {
-		if models, err = o.service.storage.Spend(ctx, filter, ledger.ByModel); err != nil {
-			return api.Spend{}, err
-		}
 	}
 	names := o.names()
-	return api.Spend{
-		By:             string(by),
+	spend := api.Spend{
+		By:             strings.Join(convert(by, func(by ledger.Dimension) string { return string(by) }), ","),
 		Since:          api.Time{Time: filter.Since},
 		Until:          api.OptionalTime(filter.Until),
+		TimeZone:       filter.Location().String(),
 		Total:          breakdown.Total,
-		Rows:           names.rows(by, breakdown.Rows),
-		UnpricedModels: unpriced(models.Rows),
+		Rows:           names.rows(breakdown.Rows, by...),
+		UnpricedModels: unpriced(breakdown.Unpriced),
 		Doubts:         convert(breakdown.Doubts, describeDoubt),
 		Standing:       names.standing(breakdown.Standing),
-	}, nil
+	}
+	if breakdown.LeftOutRows > 0 {
+		spend.LeftOut = &api.LeftOut{Rows: breakdown.LeftOutRows, Totals: breakdown.LeftOut}
+	}
+	return spend, nil
+}
+
+// listedWhole has the dimensions of which a report lists every row unless it is given a limit.
+var listedWhole = []ledger.Dimension{ledger.ByUser, ledger.ByModel, ledger.ByProject, ledger.BySource, ledger.ByDay, ledger.ByMonth}
+
+func defaultRows(by []ledger.Dimension) int {
+	switch {
+	case slices.ContainsFunc(by, ledger.Dimension.IsFine):
+		return api.DefaultFineRows
+	case len(by) == 1 && slices.Contains(listedWhole, by[0]):
+		return 0
+	default:
+		return api.MaxSpendRows
+	}
 }
 
 func describeDoubt(doubt ledger.Doubt) api.Doubt {
@@ -92,9 +99,13 @@ func (o *Org) Overview(ctx context.Context, query api.OverviewQuery) (api.Overvi
 		Previous:       overview.Previous,
 		Users:          overview.Users,
 		PreviousUsers:  overview.PreviousUsers,
-		ByUser:         names.rows(ledger.ByUser, overview.ByUser),
-		ByModel:        names.rows(ledger.ByModel, overview.ByModel),
-		BySource:       names.rows(ledger.BySource, overview.BySource),
+		ByUser:         names.rows(overview.ByUser, ledger.ByUser),
+		ByModel:        names.rows(overview.ByModel, ledger.ByModel),
+		BySource:       names.rows(overview.BySource, ledger.BySource),
+		ByTeam:         names.rows(overview.ByTeam, ledger.ByTeam),
+		ByCustomer:     names.rows(overview.ByCustomer, ledger.ByCustomer),
+		Buckets:        convert(overview.Buckets, func(start time.Time) api.Time { return api.Time{Time: start} }),
+		TimeZone:       resolved.Location().String(),
 		UnpricedModels: unpriced(overview.ByModel),
 		Doubts:         convert(overview.Doubts, describeDoubt),
 		Standing:       names.standing(overview.Standing),
@@ -109,6 +120,10 @@ func (o *Org) Overview(ctx context.Context, query api.OverviewQuery) (api.Overvi
 }
 
 func (o *Org) resolveOverview(ctx context.Context, query api.OverviewQuery) (ledger.OverviewQuery, error) {
+	var err error
+	if query.Filter, _, err = o.inZone(query.Filter); err != nil {
+		return ledger.OverviewQuery{}, err
+	}
 	if query.Until.IsZero() {
 		query.Until = time.Now()
 	}
@@ -122,10 +137,14 @@ func (o *Org) resolveOverview(ctx context.Context, query api.OverviewQuery) (led
 		StackBy: cmp.Or(ledger.Dimension(query.StackBy), ledger.ByModel),
 		Step:    cmp.Or(query.Step, stepFor(period)),
 	}
+	stack := resolved.StackBy
+	if key, isTag := stack.Tag(); isTag && err == nil {
+		err = o.checkTag(key)
+	}
 	switch {
 	case err != nil:
-	case !slices.Contains(stackable, resolved.StackBy):
-		err = Invalid("cannot stack by %.80q: use user, model, project or source", resolved.StackBy)
+	case !stack.Known() || stack.IsTime() || stack.IsFine():
+		err = Invalid("cannot stack by %.80q: use user, team, customer, model, provider, tool, service, project, source or tag:KEY", stack)
 	case resolved.Step <= 0 || resolved.Step%time.Minute != 0 || period/resolved.Step > maxBuckets:
 		err = Invalid("step must be a whole number of minutes that cuts the period into at most %d parts", maxBuckets)
 	}

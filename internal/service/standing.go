@@ -10,12 +10,17 @@ import (
 
 func (n names) standing(standing ledger.Standing) api.Standing {
 	through := api.Time{Time: standing.SettledThrough}
-	return api.Standing{
+	described := api.Standing{
 		SettledThrough: through,
 		Provisional:    standing.Provisional(),
 		Caveats:        convert(standing.Caveats, func(caveat ledger.Caveat) api.Caveat { return n.caveat(caveat, through) }),
 		MoreCaveats:    standing.MoreCaveats,
+		CompleteFrom:   api.OptionalTime(standing.CompleteFrom),
 	}
+	if described.CompleteFrom != nil {
+		described.Incomplete = fmt.Sprintf("this answer is complete only from %s: before then it needs spans that have expired", described.CompleteFrom)
+	}
+	return described
 }
 
 func (n names) caveat(caveat ledger.Caveat, settledThrough api.Time) api.Caveat {

@@ -177,11 +177,11 @@ func summariesForgetTheErased(t *testing.T, s *site) {
 	s.write(t, events[0])
 	s.write(t, events[1:]...)
 	s.summarize(t)
-	require.Positive(t, s.count(t, "summaries", "has(names, 'leaver')"))
+	require.Positive(t, s.count(t, "summaries", "arrayExists(name -> position(name, 'leaver') > 0, names)"))
 
 	_, err := s.other.Erase(t.Context(), s.org, "leaver")
 	require.NoError(t, err)
-	assert.Zero(t, s.count(t, "summaries", "has(names, 'leaver')"))
+	assert.Zero(t, s.count(t, "summaries", "arrayExists(name -> position(name, 'leaver') > 0, names)"))
 	spend, err := s.db.Spend(t.Context(), s.filter(), ledger.ByUser)
 	require.NoError(t, err)
 	require.Len(t, spend.Rows, 2)

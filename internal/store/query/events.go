@@ -23,6 +23,22 @@ func (s eventSource) from(where sqltext.Conditions) string {
 
 // liveEvents includes all that was acknowledged before the call.
 func (r *Reader) liveEvents(ctx context.Context, filter ledger.Filter) (eventSource, error) {
+	source, err := r.settledEvents(ctx, filter)
+	namesOne := func(match ledger.Match) bool { return match.By.IsFine() && match.Value != "" }
+	if err != nil || !slices.ContainsFunc(filter.Matches, namesOne) {
+		return source, err
+	}
+	// A thread or trace lies in a short stretch of receipts. Finding that reads few columns, and any version of a row will do.
+	filter.Matches = slices.DeleteFunc(slices.Clone(filter.Matches), func(match ledger.Match) bool { return !namesOne(match) })
+	var first, last int64
+	err = r.db.QueryRow(ctx, "SELECT "+receiptBounds+" FROM "+r.db.Table("event_store")+" WHERE "+filterConditions(filter).String(), nil, &first, &last)
+	source.where = append(source.where, sqltext.ReceivedBetween(first-1, last))
+	return source, err
+}
+
+const receiptBounds = "toUnixTimestamp64Nano(min(received_at)), toUnixTimestamp64Nano(max(received_at))"
+
+func (r *Reader) settledEvents(ctx context.Context, filter ledger.Filter) (eventSource, error) {
 	view, err := r.settler.Settle(ctx, filter)
 	if view.Behind {
 		// Settlement is held up, as on a full disk. The slower view finds repeats itself.

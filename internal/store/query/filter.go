@@ -1,7 +1,8 @@
 package query
 
 import (
-	"time"
+	"fmt"
+"time"
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
@@ -33,9 +34,19 @@ func (p period) condition() string {
 	return "event_time >= " + sqltext.EventInstant(p.since) + " AND event_time < " + sqltext.EventInstant(p.until)
 }
 
-func filterConditions(filter ledger.Filter) sqltext.Conditions {
+func (p period) inMillis() string {
+	return fmt.Sprintf("millis >= %d AND millis < %d", p.since, p.until)
+}
+
+// scopeAndPeriod is all of a filter but its matches.
+func scopeAndPeriod(filter ledger.Filter) sqltext.Conditions {
 	if filter.Since.IsZero() && filter.Until.IsZero() {
 		return sqltext.InScope(filter)
 	}
 	return append(sqltext.InScope(filter), periodOf(filter).condition())
+}
+
+// filterConditions is ledger.Filter.Admits, for a query that begins withMillis.
+func filterConditions(filter ledger.Filter) sqltext.Conditions {
+	return append(scopeAndPeriod(filter), matchConditions(filter, sqltext.Tag)...)
 }

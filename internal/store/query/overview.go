@@ -6,53 +6,87 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/spanledger/spanledger/internal/ledger"
-	"github.com/spanledger/spanledger/internal/store/sqltext"
 )
 
 // seriesKeys is how many keys have a series of their own.
 const seriesKeys = 6
 
+// An overview is read by the first, and in buckets by the second.
+var (
+	ofPeople = []ledger.Dimension{ledger.ByUser, ledger.ByTeam, ledger.ByCustomer}
+	ofModels = []ledger.Dimension{ledger.ByModel, ledger.ByProject, ledger.BySource}
+)
+
 // Overview implements ledger.Reader.
 func (r *Reader) Overview(ctx context.Context, query ledger.OverviewQuery) (ledger.Overview, error) {
-	stack, ok := dimensions[query.StackBy]
-	if !ok || query.StackBy == ledger.ByDay || query.Step < time.Second {
+	if stack := query.StackBy; !stack.Known() || stack.IsTime() || stack.IsFine() || query.Step < time.Second || query.Until.IsZero() {
 		return ledger.Overview{}, fmt.Errorf("a series cannot be stacked by %q in steps of %s", query.StackBy, query.Step)
 	}
 	earlier := query.Filter
 	earlier.Since, earlier.Until = query.Since.Add(-query.Until.Sub(query.Since)), query.Since
-	users, models := dimensions[ledger.ByUser], dimensions[ledger.ByModel].of(query.Filter).inSteps(query.Step)
-	models.byOrigin = true
 	both := query.Filter
 	both.Since = earlier.Since
 	events, err := r.liveEvents(ctx, both)
 	if err != nil {
 		return ledger.Overview{}, err
 	}
-	cells, err := r.readCells(ctx, events, users.of(earlier), users.of(query.Filter), models, doubtsOf(query.Filter))
+	buckets := stepStarts(query.Location(), periodOf(query.Filter), query.Step)
+	cells, err := r.readCells(ctx, events,
+		grouping{filter: earlier, by: ofPeople[:1]}, grouping{filter: query.Filter, by: ofPeople},
+		grouping{filter: query.Filter, by: ofModels, buckets: buckets}, doubtsOf(query.Filter))
 	if err != nil {
 		return ledger.Overview{}, err
 	}
-	previous, stacked := sumCells(cells[0], cell.itsKey), cells[2]
+	previous, people, models := sumCells(cells[0], 0), cells[1], cells[2]
 	overview := ledger.Overview{
 		Previous: sumRows(previous), PreviousUsers: countNamed(previous),
-		ByUser: sumCells(cells[1], cell.itsKey), ByModel: sumCells(stacked, cell.itsKey), BySource: sumCells(stacked, cell.itsSource),
+		ByUser: sumCells(people, 0), ByCustomer: sumCells(people, 2), ByModel: sumCells(models, 0), BySource: sumCells(models, 2),
 		Doubts: listDoubts(cells[3]), Standing: events.Standing,
 	}
+	if len(query.People.Memberships()) > 0 {
+		overview.ByTeam = sumCells(people, 1)
+	}
 	overview.Current, overview.Users = sumRows(overview.ByUser), countNamed(overview.ByUser)
-	if query.StackBy != ledger.ByUser {
-		overview.Series = series(stacked, stack.keyOf, leadingKeys(sumCells(stacked, stack.keyOf)))
+	for _, start := range buckets {
+		overview.Buckets = append(overview.Buckets, time.UnixMilli(start).UTC())
+	}
+	if key := slices.Index(ofModels, query.StackBy); key >= 0 {
+		leaders := leadingKeys(sumCells(models, key))
+		overview.Series = series(models, leaders, func(c cell) int { return slices.Index(leaders, c.keys[key]) })
 		return overview, nil
 	}
-	// Users may be many, so their series are read afterwards, and for the leaders alone.
-	leaders := leadingKeys(overview.ByUser)
-	if cells, err = r.readCells(ctx, events, onlyLeaders(users.of(query.Filter).inSteps(query.Step), leaders)); err != nil {
-		return ledger.Overview{}, err
+	overview.Series, err = r.readSeries(ctx, events, query, buckets, people)
+	return overview, err
+}
+
+// readSeries is for a dimension that may have many values. It finds the leaders first, and then reads buckets for them alone.
+func (r *Reader) readSeries(ctx context.Context, events eventSource, query ledger.OverviewQuery, buckets []int64, people []cell) ([]ledger.Point, error) {
+	var leaders []string
+	if key := slices.Index(ofPeople, query.StackBy); key >= 0 {
+		leaders = leadingKeys(sumCells(people, key))
+	} else {
+		top, err := r.readTopRows(ctx, events, grouping{filter: query.Filter, by: []ledger.Dimension{query.StackBy}, sums: onlySpend}, seriesKeys)
+		if err != nil {
+			return nil, err
+		}
+		leaders = leadingKeys(top.Rows)
 	}
-	overview.Series = series(cells[0], cell.itsKey, leaders)
-	return overview, nil
+	if len(leaders) == 0 {
+		return nil, nil
+	}
+	g := grouping{filter: query.Filter, buckets: buckets, sums: onlySpend}
+	for _, leader := range leaders {
+		g.among = append(g.among, ledger.Match{By: query.StackBy, Value: leader})
+	}
+	cells, err := r.readCells(ctx, events, g)
+	return series(cells[0], leaders, func(c cell) int {
+		number, _ := strconv.Atoi(c.keys[0]) // ClickHouse wrote it
+		return number - 1
+	}), err
 }
 
 func countNamed(users []ledger.Row) int {
@@ -62,48 +96,33 @@ func countNamed(users []ledger.Row) int {
 	return len(users)
 }
 
-// onlyLeaders gives all other names one key, which no user has: stored text is valid UTF-8.
-func onlyLeaders(g grouping, leaders map[string]int) grouping {
-	others := sqltext.Text("\xff")
-	names := others
-	for name := range leaders {
-		names += ", " + sqltext.Text(name)
+// leadingKeys lists the keys with most spend.
+func leadingKeys(sorted []ledger.Row) (keys []string) {
+	for _, row := range sorted[:min(len(sorted), seriesKeys)] {
+		keys = append(keys, row.Key)
 	}
-	g.key = fmt.Sprintf("transform(name, [%[1]s], [%[1]s], %s)", names, others)
-	g.onlySpend = true
-	return g
+	return keys
 }
 
-// leadingKeys maps the keys with most spend to their ranks.
-func leadingKeys(sorted []ledger.Row) map[string]int {
-	ranks := map[string]int{}
-	for rank, row := range sorted[:min(len(sorted), seriesKeys)] {
-		ranks[row.Key] = rank
-	}
-	return ranks
-}
-
-// series lists the points by time, and within a bucket by rank.
-func series(cells []cell, keyOf func(cell) string, ranks map[string]int) []ledger.Point {
-	type place struct {
+// series lists the points by time, and within a bucket by rank. rankOf is a cell's index in leaders, or -1.
+func series(cells []cell, leaders []string, rankOf func(cell) int) []ledger.Point {
+	type spot struct {
 		start int64
 		rank  int
 	}
-	points := map[place]ledger.Point{}
+	points := map[spot]ledger.Point{}
 	for _, c := range cells {
 		if c.Spend().IsZero() {
 			continue
 		}
-		key := keyOf(c)
-		rank, leads := ranks[key]
-		if !leads {
-			rank, key = seriesKeys, ""
+		at, key := spot{c.bucket, seriesKeys}, ""
+		if rank := rankOf(c); rank >= 0 {
+			at.rank, key = rank, leaders[rank]
 		}
-		at := place{c.bucket, rank}
-		points[at] = ledger.Point{Start: time.UnixMilli(c.bucket).UTC(), Key: key, Rest: !leads, Spend: points[at].Spend.Plus(c.Spend())}
+		points[at] = ledger.Point{Start: time.UnixMilli(c.bucket).UTC(), Key: key, Rest: at.rank == seriesKeys, Spend: points[at].Spend.Plus(c.Spend())}
 	}
 	ordered := make([]ledger.Point, 0, len(points))
-	for _, at := range slices.SortedFunc(maps.Keys(points), func(a, b place) int {
+	for _, at := range slices.SortedFunc(maps.Keys(points), func(a, b spot) int {
 		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.rank, b.rank))
 	}) {
 		ordered = append(ordered, points[at])

@@ -44,6 +44,7 @@ func (r *Reader) Search(ctx context.Context, search ledger.Search) (ledger.SpanP
 	if err != nil {
 		return ledger.SpanPage{}, err
 	}
+	search.Matches = matchesOf(search)
 	source, err := r.liveEvents(ctx, search.Filter)
 	if err != nil {
 		return ledger.SpanPage{}, err
@@ -52,7 +53,7 @@ func (r *Reader) Search(ctx context.Context, search ledger.Search) (ledger.SpanP
 	var found []ledger.Span
 	// One span past the limit shows that there is another page. A hash may match wrongly, so it can take more rounds.
 	for len(found) <= limit {
-		hits, err := r.findHits(ctx, source, searchConditions(search, last), limit+1)
+		hits, err := r.findHits(ctx, source, searchConditions(search, last), backward, limit+1)
 		if err != nil {
 			return ledger.SpanPage{}, err
 		}
@@ -73,14 +74,32 @@ func (r *Reader) Search(ctx context.Context, search ledger.Search) (ledger.SpanP
 	return ledger.SpanPage{Spans: found[:limit], Next: hit{end.Time.UnixMilli(), end.Position}.pageToken(), Standing: source.Standing}, nil
 }
 
-func searchConditions(search ledger.Search, after *hit) sqltext.Conditions {
-	where := filterConditions(search.Filter).Equal("open_doubt", string(search.Doubt))
+// matchesOf adds the search's own fields to its filter's matches.
+func matchesOf(search ledger.Search) []ledger.Match {
+	matches := slices.Clone(search.Matches)
 	if search.User != nil {
-		where = append(where, sqltext.IsPerson("attributed_actor", *search.User))
+		matches = append(matches, ledger.Match{By: ledger.ByUser, Value: *search.User})
+	}
+	if search.Model != nil {
+		matches = append(matches, ledger.Match{By: ledger.ByModel, Value: *search.Model})
 	}
 	if search.Customer != "" {
-		where = append(where, "("+sqltext.IsPerson("customer", search.Customer)+" OR "+sqltext.IsPerson("inherited_customer", search.Customer)+")")
+		matches = append(matches, ledger.Match{By: ledger.ByCustomer, Value: search.Customer})
 	}
+	if search.Thread != "" {
+		matches = append(matches, ledger.Match{By: ledger.ByThread, Value: search.Thread})
+	}
+	return matches
+}
+
+// compare is the condition that a span's place in time is before or after h's, by an operator.
+func (h hit) compare(operator string) string {
+	return fmt.Sprintf("(event_time, received_at, entry) %s (%s, %s, %d)", operator,
+		sqltext.EventInstant(min(max(h.timeMillis, 0), endOfTime)), sqltext.Instant(h.position.ReceivedAt), h.position.Entry)
+}
+
+func searchConditions(search ledger.Search, after *hit) sqltext.Conditions {
+	where := filterConditions(search.Filter).Equal("open_doubt", string(search.Doubt))
 	if search.TraceGroup != "" {
 		where = append(where, fmt.Sprintf("(trace_group = %[1]s OR inherited_trace_group = %[1]s)", sqltext.Text(search.TraceGroup)))
 	}
@@ -90,12 +109,6 @@ func searchConditions(search ledger.Search, after *hit) sqltext.Conditions {
 	if search.OnlyDenied {
 		where = append(where, "JSONExtractString(audit, 'decision') = "+sqltext.Text(ledger.Deny))
 	}
-	if search.Model != nil {
-		where = append(where, "target = "+sqltext.Text(*search.Model))
-	}
-	if search.Thread != "" {
-		where = append(where, fmt.Sprintf("(thread = %[1]s OR inherited_thread = %[1]s)", sqltext.Text(search.Thread)))
-	}
 	if search.OnlyFailed {
 		where = append(where, "failed")
 	}
@@ -104,15 +117,14 @@ func searchConditions(search ledger.Search, after *hit) sqltext.Conditions {
 			sqltext.Text(string(rows.MetadataNeedle(match)))))
 	}
 	if after != nil {
-		where = append(where, fmt.Sprintf("(event_time, received_at, entry) < (%s, %s, %d)",
-			sqltext.EventInstant(min(max(after.timeMillis, 0), endOfTime)), sqltext.Instant(after.position.ReceivedAt), after.position.Entry))
+		where = append(where, after.compare("<"))
 	}
 	return where
 }
 
-func (r *Reader) findHits(ctx context.Context, source eventSource, where sqltext.Conditions, limit int) (hits []hit, err error) {
-	query := fmt.Sprintf("SELECT event_time, received_at, entry%s ORDER BY event_time DESC, received_at DESC, entry DESC LIMIT %d",
-		source.from(where), limit)
+func (r *Reader) findHits(ctx context.Context, source eventSource, where sqltext.Conditions, towards direction, limit int) (hits []hit, err error) {
+	query := withMillis + fmt.Sprintf("SELECT event_time, received_at, entry%s ORDER BY event_time %[2]s, received_at %[2]s, entry %[2]s LIMIT %d",
+		source.from(where), towards, limit)
 	var eventTime, receivedAt time.Time
 	var entry uint64
 	err = r.db.Each(ctx, query, nil, []any{&eventTime, &receivedAt, &entry}, func() error {
@@ -123,12 +135,21 @@ func (r *Reader) findHits(ctx context.Context, source eventSource, where sqltext
 }
 
 func (r *Reader) spansAt(ctx context.Context, hits []hit) ([]ledger.Span, error) {
-	if len(hits) == 0 {
-		return nil, nil
-	}
 	positions := make([]ledger.Position, len(hits))
 	for i, h := range hits {
 		positions[i] = h.position
+	}
+	events, err := r.eventsAt(ctx, positions)
+	if err != nil {
+		return nil, err
+	}
+	return r.spansOf(ctx, events)
+}
+
+// eventsAt reads the latest version of the events at some positions, in their order.
+func (r *Reader) eventsAt(ctx context.Context, positions []ledger.Position) ([]ledger.Event, error) {
+	if len(positions) == 0 {
+		return nil, nil
 	}
 	var set related.Set
 	query := "SELECT " + rows.EventColumns + " FROM " + r.db.Table("event_store") + " WHERE " + sqltext.AtAny(positions)
@@ -141,7 +162,7 @@ func (r *Reader) spansAt(ctx context.Context, hits []hit) ([]ledger.Span, error)
 			events = append(events, set.Events[i])
 		}
 	}
-	return r.spansOf(ctx, events)
+	return events, nil
 }
 
 func hasMetadata(span ledger.Span, matches []ledger.MetadataMatch) bool {

@@ -60,7 +60,7 @@ func (r *Reader) walkTrail(ctx context.Context, filter ledger.Filter, after, end
 	for spare := 16 + limit/8; len(events) < limit; spare = min(spare*4, 65536) {
 		ask := limit - len(events) + spare
 		where := append(filterConditions(filter), sqltext.Unexpired, positionsBetween(after, end))
-		query := fmt.Sprintf("SELECT %s FROM %s WHERE %s ORDER BY received_at %[4]s, entry %[4]s LIMIT %d",
+		query := withMillis + fmt.Sprintf("SELECT %s FROM %s WHERE %s ORDER BY received_at %[4]s, entry %[4]s LIMIT %d",
 			rows.EventColumns, r.db.Table("event_store"), where, towards, ask)
 		// The page is read into the room after the events.
 		events = slices.Grow(events, min(ask, expectedPage))
@@ -91,12 +91,27 @@ func (r *Reader) walkTrail(ctx context.Context, filter ledger.Filter, after, end
 				after = page[len(page)-1].Position
 			}
 		}
+		if len(filter.Matches) > 0 {
+			if page, err = r.stillAdmitted(ctx, filter, page); err != nil {
+				return nil, err
+			}
+		}
 		events = append(events, slices.DeleteFunc(page, func(event ledger.Event) bool { return event.Repeat })...)
 		if !more {
 			break
 		}
 	}
 	return events[:min(len(events), max(limit, 0))], nil
+}
+
+// stillAdmitted reads events again. A verdict decides whose an event is, so the version that matched may not be its latest.
+func (r *Reader) stillAdmitted(ctx context.Context, filter ledger.Filter, events []ledger.Event) ([]ledger.Event, error) {
+	positions := make([]ledger.Position, len(events))
+	for i := range events {
+		positions[i] = events[i].Position
+	}
+	latest, err := r.eventsAt(ctx, positions)
+	return slices.DeleteFunc(latest, func(event ledger.Event) bool { return !filter.Admits(&event) }), err
 }
 
 // positionsBetween selects (after, end], in a form that the primary key serves.

@@ -32,19 +32,20 @@ func (c Checkpoint) place() place { return place{c.Horizon, c.firstVersion, c.st
 func ReadCheckpoint(ctx context.Context, db *conn.Conn) (latest Checkpoint, err error) {
 	var row Checkpoint
 	var after, upTo, since []int64
+	var format, latestFormat uint8
 	// There are few, and ClickHouse takes longer to sort them than to send them.
-	query := "SELECT toUnixTimestamp64Nano(horizon), step, first_version, sliced_to, pending_after, pending_up_to, pending_since FROM " + db.Table("settlement")
-	err = db.Each(ctx, query, nil, []any{&row.Horizon, &row.step, &row.firstVersion, &row.SlicedTo, &after, &upTo, &since}, func() error {
+	query := "SELECT toUnixTimestamp64Nano(horizon), step, first_version, sliced_to, pending_after, pending_up_to, pending_since, summary_format FROM " + db.Table("settlement")
+	err = db.Each(ctx, query, nil, []any{&row.Horizon, &row.step, &row.firstVersion, &row.SlicedTo, &after, &upTo, &since, &format}, func() error {
 		if row.Horizon > latest.Horizon || row.Horizon == latest.Horizon && row.step > latest.step {
-			latest = row
+			latest, latestFormat = row, format
 			for i := range after {
 				latest.Pending = append(latest.Pending, PendingSlice{summary.Slice{After: after[i], UpTo: upTo[i]}, since[i]})
 			}
 		}
 		return nil
 	})
-	if latest.step == 0 {
-		// The summaries of format 1 lack some totals.
+	if latestFormat != summary.Format {
+		// Those summaries lack some totals or names.
 		latest.Slicing = Slicing{}
 	}
 	return latest, err
@@ -55,7 +56,7 @@ func writeCheckpoint(ctx context.Context, db *conn.Conn, next Checkpoint) error 
 	for _, p := range next.Pending {
 		after, upTo, since = append(after, p.After), append(upTo, p.UpTo), append(since, p.since)
 	}
-	return db.Exec(ctx, fmt.Sprintf("INSERT INTO %s SELECT toUnixTimestamp(now()) %% %d, %s, now64(3), %d, %d, [%s], [%s], [%s], %d",
+	return db.Exec(ctx, fmt.Sprintf("INSERT INTO %s SELECT toUnixTimestamp(now()) %% %d, %s, now64(3), %d, %d, [%s], [%s], [%s], %d, %d",
 		db.Table("settlement"), schema.SettlementSlots, sqltext.Instant(next.Horizon), next.firstVersion, next.SlicedTo,
-		sqltext.Numbers(after), sqltext.Numbers(upTo), sqltext.Numbers(since), next.step))
+		sqltext.Numbers(after), sqltext.Numbers(upTo), sqltext.Numbers(since), next.step, summary.Format))
 }

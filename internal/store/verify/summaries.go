@@ -64,16 +64,16 @@ func (s *step) wrongSummaries(ctx context.Context, hours summary.Slice) (found [
 				FROM (
 					SELECT source_id, project_id, name, minute, [%s] AS totals, false AS summed FROM (%s) WHERE total0 > 0
 					UNION ALL
-					SELECT source_id, project_id, toString(names) AS name, toUInt32(hour * 60 + minutes) AS minute, [%s] AS totals, true AS summed
+					SELECT source_id, project_id, toString(names) AS name, toUInt32(%s) AS minute, [%s] AS totals, true AS summed
 					FROM %s FINAL ARRAY JOIN names, minutes, %s WHERE %s AND kind = '%s' AND %s)
 				GROUP BY source_id, project_id, name, minute HAVING stored != fresh)
 			ORDER BY minute, name, source_id, project_id LIMIT %d`,
 			strings.Join(names, ", "), fmt.Sprintf(side, "stored"), fmt.Sprintf(side, "fresh"),
-			strings.Join(fresh, ", "), kind.Cells(s.db.Table("event_store"), where), strings.Join(stored, ", "),
+			strings.Join(fresh, ", "), kind.Cells(s.db.Table("event_store"), where), summary.Minute, strings.Join(stored, ", "),
 			s.db.Table("summaries"), strings.Join(summary.Arrays, ", "), where, kind.ID, view.Owned(), cellsPerKind),
 			nil, []any{&origin, &name, &minute, &was, &is}, func() error {
 				subject := fmt.Sprintf("%s totals of %s at %s", kind.ID, origin, time.Unix(int64(minute)*60, 0).UTC().Format(timeLayout))
-				if name != "" {
+				if name := summary.Readable(name); name != "" {
 					subject += " for " + name
 				}
 				found = append(found, ledger.Difference{Kind: ledger.WrongSummary, Subject: subject, Stored: was, Expected: is})
