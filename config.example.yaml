@@ -23,6 +23,8 @@ extensions:
     public_url: ${env:SPANLEDGER_PUBLIC_URL:-http://${env:SPANLEDGER_OTLP_HTTP:-127.0.0.1:4318}}
     # Where people reach these pages, if not at the endpoint.
     external_url: ${env:SPANLEDGER_CONSOLE_URL:-}
+    # The loopback and private networks that alerts may be sent to, as CIDRs between commas.
+    alert_networks: ${env:SPANLEDGER_ALERT_NETWORKS:-}
 
   health_check:
     endpoint: ${env:SPANLEDGER_HEALTH:-127.0.0.1:13133}

@@ -2,6 +2,7 @@ package consoleextension
 
 import (
 	"errors"
+	"fmt"
 	"net"
 	"net/url"
 	"strings"
@@ -11,6 +12,8 @@ import (
 	"go.opentelemetry.io/collector/config/confighttp"
 	"go.opentelemetry.io/collector/config/configopaque"
 	"go.opentelemetry.io/collector/config/configoptional"
+
+	"github.com/spanledger/spanledger/internal/delivery"
 )
 
 // Config holds the settings of the console extension.
@@ -27,6 +30,8 @@ type Config struct {
 	PublicURL string `mapstructure:"public_url"`
 	// ExternalURL is where people reach the console, if not at its endpoint.
 	ExternalURL string `mapstructure:"external_url"`
+	// AlertNetworks lists, between commas, the internal networks that channels may reach.
+	AlertNetworks string `mapstructure:"alert_networks"`
 	// SessionLength is how long a sign-in to the pages lasts.
 	SessionLength time.Duration `mapstructure:"session_length"`
 	// OIDC turns single sign-on on.
@@ -45,6 +50,9 @@ func (c *Config) Validate() error {
 	}
 	if strings.ContainsFunc(c.adminToken(), func(r rune) bool { return r < ' ' || r > '~' }) {
 		return errors.New("admin_token: must be printable ASCII, as it travels in a header")
+	}
+	if _, err := delivery.ParseNetworks(c.AlertNetworks); err != nil {
+		return fmt.Errorf("alert_networks (%s): %w", delivery.NetworksVariable, err)
 	}
 	_, err := c.publicURL()
 	return errors.Join(err, c.checkSignIn())

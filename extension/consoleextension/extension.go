@@ -17,6 +17,7 @@ import (
 	"github.com/spanledger/spanledger/extension/consoleextension/internal/apiserver"
 	"github.com/spanledger/spanledger/extension/consoleextension/internal/web"
 	"github.com/spanledger/spanledger/internal/admintoken"
+	"github.com/spanledger/spanledger/internal/delivery"
 	"github.com/spanledger/spanledger/internal/extensionlookup"
 	"github.com/spanledger/spanledger/internal/registry"
 	"github.com/spanledger/spanledger/internal/service"
@@ -62,6 +63,7 @@ func (c *console) Start(ctx context.Context, host component.Host) error {
 		return err
 	}
 	c.service = svc
+	svc.DeliverAlerts()
 	mux := http.NewServeMux()
 	mux.Handle("/api/", apiserver.New(svc))
 	mux.Handle("/", web.NewWith(svc, sessions))
@@ -114,8 +116,13 @@ func (c *console) newService(host component.Host) (*service.Service, error) {
 	if len(token) < shortToken {
 		c.telemetry.Logger.Warn("The admin token is short enough to guess; use the output of `openssl rand -hex 32`")
 	}
+	networks, err := delivery.ParseNetworks(c.config.AlertNetworks)
+	if err != nil {
+		return nil, err
+	}
 	return service.New(service.Config{
 		Registry: provider.Registry(), Storage: storage, AdminToken: token, PublicURL: c.publicURL, Logger: c.telemetry.Logger,
+		ConsoleURL: c.config.externalURL(), AlertNetworks: networks,
 	}), nil
 }
 

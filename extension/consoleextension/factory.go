@@ -14,6 +14,7 @@ import (
 	"github.com/spanledger/spanledger/extension/consoleextension/internal/session"
 	"github.com/spanledger/spanledger/internal/admintoken"
 	"github.com/spanledger/spanledger/internal/api"
+	"github.com/spanledger/spanledger/internal/delivery"
 )
 
 // NewFactory returns the factory of the console extension.
@@ -34,6 +35,7 @@ func defaultConfig() component.Config {
 		Registry:      component.MustNewID("registry"),
 		DataDir:       admintoken.DefaultDataDir,
 		SessionLength: session.DefaultLength,
+		AlertNetworks: os.Getenv(delivery.NetworksVariable),
 		PublicURL:     "http://127.0.0.1:4318",
 	}
 }

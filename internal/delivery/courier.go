@@ -143,7 +143,7 @@ func (c *Courier) Test(ctx context.Context, channel registry.Channel, organizati
 		Message: "Spanledger can reach this channel. Nothing is wrong.",
 	}
 	result := c.send(ctx, to, []api.Alert{c.Describe(&alert, organization)})
-	attempt := ledger.Delivery{AlertID: alert.ID, Channel: channel.Name, Attempts: 1, TriedAt: time.Now(), Failure: result.failure, Done: true}
+	attempt := ledger.Delivery{AlertID: alert.ID, Channel: channel.Name, Attempts: 1, TriedAt: result.at, Failure: result.failure, Done: true}
 	if err := c.storage.RecordDeliveries(ctx, channel.OrganizationID, []ledger.Delivery{attempt}); err != nil {
 		c.logger.Warn("The outcome of a channel's test was not stored", zap.String("channel", channel.Name), zap.Error(err))
 	}

@@ -33,6 +33,8 @@ type outcome struct {
 	// failure is empty for a success. It is made of fixed words alone, as errors and replies can hold the URL.
 	failure    string
 	retryAfter time.Duration
+	// at is when the request ended.
+	at time.Time
 }
 
 // newTransport uses no proxy, which would connect in the guard's place. With no http.Client over it, it follows no redirect.

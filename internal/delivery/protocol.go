@@ -50,7 +50,8 @@ func (c *Courier) destinationOf(ctx context.Context, channel registry.Channel) (
 	return destination{protocol: protocol, url: address, signingKey: secret.SigningKey}, err
 }
 
-func (c *Courier) send(ctx context.Context, to destination, alerts []api.Alert) outcome {
+func (c *Courier) send(ctx context.Context, to destination, alerts []api.Alert) (result outcome) {
+	defer func() { result.at = time.Now() }()
 	r, err := to.request(to, alerts)
 	if err != nil {
 		return outcome{failure: "the request cannot be made: " + err.Error()}

@@ -66,7 +66,7 @@ func (p pace) after(parcel ledger.Parcel, at time.Time, result outcome, repeats 
 	if result.failure != "" {
 		// The wait grows with the alert's age, so it needs no count that collectors would have to share.
 		wait := min(max(at.Sub(parcel.Alert.Position.Time())/4, p.firstRetry), p.maxRetry)
-		d.NextAt = time.Now().Add(max(wait, result.retryAfter))
+		d.NextAt = result.at.Add(max(wait, result.retryAfter))
 		return d
 	}
 	if d.DeliveredAt.IsZero() {

@@ -39,6 +39,9 @@ func (o *Org) Alerts(ctx context.Context, query api.AlertQuery) (api.AlertPage, 
 		byAlert[[2]string{d.AlertID, d.Channel}] = d
 	}
 	page.Alerts = convert(alerts, func(alert ledger.Alert) api.RaisedAlert {
+		if o.caller.access.Narrowed() {
+			alert.Channels = nil
+		}
 		return api.RaisedAlert{
 			Alert: o.service.alerting.courier.Describe(&alert, o.Slug), Path: delivery.Path(&alert, o.Slug),
 			Firing: alert.EndsAt.After(time.Now()), Withheld: alert.Withheld,

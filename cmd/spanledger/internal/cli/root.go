@@ -66,6 +66,8 @@ func (a *app) root() *cobra.Command {
 		a.spendCommand(),
 		a.priceCommand(),
 		a.repriceCommand(),
+		a.alertCommand(),
+		a.channelCommand(),
 		a.ocsfCommand(),
 		a.eraseCommand(),
 		a.verifyCommand(),

@@ -38,6 +38,7 @@ type fixture struct {
 	engine  *enginetest.Server
 	db      *store.DB
 	storage *failingStore
+	service *service.Service
 	server  *httptest.Server
 	admin   *api.Client
 
@@ -57,6 +58,7 @@ func newFixture(t testing.TB) *fixture {
 	svc := service.New(service.Config{
 		Registry: directory, Storage: f.storage, AdminToken: adminToken, PublicURL: "https://otlp.example.com/", Logger: zap.NewNop(),
 	})
+	f.service = svc
 	t.Cleanup(svc.Close)
 	f.server = httptest.NewServer(New(svc))
 	t.Cleanup(f.server.Close)
@@ -131,7 +133,7 @@ func (f *fixture) call(t testing.TB, token, method, path, body string) answer {
 
 // fill puts the fixture's ids in a route's path.
 func (f *fixture) fill(path, org string) string {
-	return strings.NewReplacer("{org}", org, "{project}", "chat",
+	return strings.NewReplacer("{org}", org, "{project}", "chat", "{channel}", "hook",
 		"keys/{id}", "keys/"+f.key.ID, "tokens/{id}", "tokens/"+f.viewer.ID, "sources/{id}", "sources/"+f.source.ID, "traces/{id}", "traces/"+traceID,
 	).Replace(path)
 }

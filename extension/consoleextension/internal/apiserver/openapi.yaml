@@ -695,6 +695,108 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/Person'}
         default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/alerts:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: listAlerts
+      summary: List the alerts of the last 90 days, newest first
+      parameters:
+        - name: kind
+          in: query
+          description: Only alerts of this kind, such as budget.
+          schema: {type: string}
+        - name: firing
+          in: query
+          description: Only alerts that have not ended.
+          schema: {type: boolean}
+        - name: page
+          in: query
+          description: The next of the page before.
+          schema: {type: string}
+        - name: limit
+          in: query
+          schema: {type: integer, minimum: 1, maximum: 1000, default: 50}
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/AlertPage'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/channels:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: listChannels
+      summary: List channels, with how their deliveries fare
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema:
+                type: array
+                items: {$ref: '#/components/schemas/Channel'}
+        default: {$ref: '#/components/responses/Problem'}
+    post:
+      operationId: createChannel
+      summary: Create a channel, and reveal a webhook's secret
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/NewChannel'}
+      responses:
+        '201':
+          description: Created.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ChannelSecret'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/channels/{channel}:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+      - {$ref: '#/components/parameters/ChannelName'}
+    patch:
+      operationId: updateChannel
+      summary: Change a channel's URL, or reveal a webhook's next secret
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/ChannelUpdate'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ChannelSecret'}
+        default: {$ref: '#/components/responses/Problem'}
+    delete:
+      operationId: deleteChannel
+      summary: Delete a channel, and drop the alerts that wait for it
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Receipt'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/channels/{channel}/test:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+      - {$ref: '#/components/parameters/ChannelName'}
+    post:
+      operationId: testChannel
+      summary: Send a test alert, and wait for the receiver's answer
+      responses:
+        '200':
+          description: Tried. The reply says whether it was delivered.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ChannelTest'}
+        default: {$ref: '#/components/responses/Problem'}
   /orgs/{org}/erasures:
     parameters:
       - {$ref: '#/components/parameters/Org'}
@@ -752,6 +854,12 @@ components:
       in: path
       required: true
       description: An id.
+      schema: {type: string}
+    ChannelName:
+      name: channel
+      in: path
+      required: true
+      description: A channel's name or id.
       schema: {type: string}
     All:
       name: all
@@ -942,6 +1050,131 @@ components:
         id: {type: string}
         name: {type: string}
         secret: {type: string, description: Shown once.}
+    Alert:
+      type: object
+      description: Also the data of a webhook.
+      required: [id, organization, kind, severity, ruleId, rule, title, message, since, until, about, contributors, url, raisedAt, endsAt]
+      properties:
+        id: {type: string}
+        organization: {$ref: '#/components/schemas/Slug'}
+        kind: {type: string}
+        severity:
+          type: string
+          enum: [info, warning, critical]
+        ruleId: {type: string, description: Of the budget or rule.}
+        rule: {type: string, description: The name of the budget or rule.}
+        title: {type: string}
+        message: {type: string, description: What crossed what.}
+        crossing:
+          type: object
+          required: [observed, threshold, unit]
+          properties:
+            observed: {type: number}
+            threshold: {type: number}
+            unit: {type: string}
+        since: {$ref: '#/components/schemas/OptionalTime'}
+        until: {$ref: '#/components/schemas/OptionalTime'}
+        about:
+          type: array
+          items: {$ref: '#/components/schemas/AlertTerm'}
+        contributors:
+          type: array
+          description: The largest first.
+          items:
+            allOf:
+              - {$ref: '#/components/schemas/AlertTerm'}
+            required: [spendUsd]
+            properties:
+              spendUsd: {$ref: '#/components/schemas/USD'}
+        url: {type: string, description: The console's page that shows it.}
+        raisedAt: {$ref: '#/components/schemas/Time'}
+        endsAt: {$ref: '#/components/schemas/Time'}
+    AlertTerm:
+      type: object
+      required: [by, value]
+      properties:
+        by: {type: string, description: A dimension of spend.}
+        value: {type: string}
+    RaisedAlert:
+      allOf:
+        - {$ref: '#/components/schemas/Alert'}
+      required: [firing, withheld, deliveries]
+      properties:
+        firing: {type: boolean}
+        withheld: {type: boolean, description: 'It went to no channel, as its budget or rule had raised too many.'}
+        deliveries:
+          type: array
+          items: {$ref: '#/components/schemas/Delivery'}
+    Delivery:
+      type: object
+      required: [channel, status, attempts, deliveredAt]
+      properties:
+        channel: {type: string}
+        status:
+          type: string
+          enum: [pending, retrying, delivered, given_up, no_channel]
+        attempts: {type: integer, minimum: 0}
+        deliveredAt: {$ref: '#/components/schemas/OptionalTime'}
+        failure: {type: string, description: Why the last attempt failed.}
+    AlertPage:
+      type: object
+      required: [alerts]
+      properties:
+        alerts:
+          type: array
+          items: {$ref: '#/components/schemas/RaisedAlert'}
+        next: {type: string, description: Absent on the last page.}
+    ChannelType:
+      type: string
+      enum: [webhook, slack, alertmanager]
+    ChannelSettings:
+      type: object
+      description: A channel's URL is in no reply.
+      required: [id, name, type, declared, createdAt]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        type: {$ref: '#/components/schemas/ChannelType'}
+        declared: {type: boolean, description: The collector's YAML owns the settings.}
+        createdAt: {$ref: '#/components/schemas/Time'}
+    Channel:
+      allOf:
+        - {$ref: '#/components/schemas/ChannelSettings'}
+      required: [status, lastAttemptAt, lastDeliveredAt, waiting, givenUp]
+      properties:
+        status:
+          type: string
+          enum: [untried, working, failing, undeclared]
+        lastAttemptAt: {$ref: '#/components/schemas/OptionalTime'}
+        lastDeliveredAt: {$ref: '#/components/schemas/OptionalTime'}
+        failure: {type: string, description: Why the last attempt failed.}
+        waiting: {type: integer, minimum: 0, description: Alerts that have not arrived and are still tried.}
+        givenUp: {type: integer, minimum: 0, description: Alerts that have not arrived and are no longer tried.}
+    ChannelSecret:
+      allOf:
+        - {$ref: '#/components/schemas/ChannelSettings'}
+      properties:
+        secret: {type: string, description: "A webhook's, where it is new. It is shown only this once."}
+    NewChannel:
+      type: object
+      required: [name, type, url]
+      properties:
+        name: {$ref: '#/components/schemas/Name'}
+        type: {$ref: '#/components/schemas/ChannelType'}
+        url: {type: string, writeOnly: true}
+    ChannelUpdate:
+      type: object
+      properties:
+        url: {type: string, writeOnly: true}
+        rotateSecret: {type: boolean}
+    ChannelTest:
+      type: object
+      required: [channel, alertId, delivered]
+      properties:
+        channel: {type: string}
+        alertId: {type: string}
+        delivered: {type: boolean}
+        failure: {type: string}
     Receipt:
       type: object
       required: [id, name, status]

@@ -89,11 +89,14 @@ var sampleBodies = map[string]string{
 	"POST /orgs/{org}/people/import":             "user,team,aliases\ndev@example.com,Platform,7f3a\n",
 	"POST /orgs/{org}/people":                    `{"user":"dev@example.com","team":"Research","from":"2026-01-01","aliases":["dev"],"removeAliases":["7f3a"]}`,
 	"POST /orgs/{org}/people/remove":             `{"user":"dev"}`,
+	"POST /orgs/{org}/channels":                  `{"name":"other","type":"webhook","url":"` + channelURL + `"}`,
+	"PATCH /orgs/{org}/channels/{channel}":       `{"url":"` + channelURL + `","rotateSecret":true}`,
 	"POST /orgs/{org}/erasures":                  `{"user":"dev@example.com"}`,
 }
 
 func TestRealRepliesMatchOpenAPI(t *testing.T) {
 	f, doc := newFixture(t), document(t)
+	f.addAlerts(t)
 	closeSchemas(doc, "")
 	compiler := jsonschema.NewCompiler()
 	compiler.AssertFormat()

@@ -21,6 +21,10 @@ func update(path string, handle func(*request) (any, error)) route {
 	return route{method: http.MethodPatch, path: path, status: http.StatusOK, handle: handle}
 }
 
+func remove(path string, handle func(*request) (any, error)) route {
+	return route{method: http.MethodDelete, path: path, status: http.StatusOK, handle: handle}
+}
+
 func act(path string, handle func(*request) (any, error)) route {
 	return route{method: http.MethodPost, path: path, status: http.StatusOK, handle: handle}
 }
@@ -85,6 +89,17 @@ var routes = []route{
 	read(orgPath+"/overview", withQuery(readOverview, func(r *request, q api.OverviewQuery) (any, error) { return r.org.Overview(r.ctx, q) }),
 		filterAnd("stackBy", "step")...),
 	read(orgPath+"/ocsf", withQuery(readExportLimit, export), "source", "cursor", "limit"),
+
+	read(orgPath+"/alerts", withQuery(readAlerts, func(r *request, q api.AlertQuery) (any, error) { return r.org.Alerts(r.ctx, q) }),
+		"kind", "firing", "page", "limit"),
+
+	read(orgPath+"/channels", func(r *request) (any, error) { return r.org.Channels(r.ctx) }),
+	create(orgPath+"/channels", withBody(func(r *request, body api.NewChannel) (any, error) { return r.org.CreateChannel(r.ctx, body) })),
+	update(orgPath+"/channels/{channel}", withBody(func(r *request, body api.ChannelUpdate) (any, error) {
+		return r.org.UpdateChannel(r.ctx, r.PathValue("channel"), body)
+	})),
+	act(orgPath+"/channels/{channel}/test", func(r *request) (any, error) { return r.org.TestChannel(r.ctx, r.PathValue("channel")) }),
+	remove(orgPath+"/channels/{channel}", func(r *request) (any, error) { return r.org.DeleteChannel(r.ctx, r.PathValue("channel")) }),
 
 	create(orgPath+"/erasures", withBody(func(r *request, body api.NewErasure) (any, error) {
 		// An erasure rewrites parts of tables, which can outlast the server's write timeout.

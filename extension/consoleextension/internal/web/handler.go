@@ -63,6 +63,14 @@ func (c console) routes() *router {
 	mux.Handle("GET "+tracesPath+"/{id}", c.page(showTrace))
 	mux.Handle("GET "+tracesPath+"/{id}/span", c.fragment(showSpan))
 
+	mux.Handle("GET "+alertsPath, c.page(showAlerts))
+	mux.Handle("GET "+channelsPath, c.page(showChannels))
+	mux.Handle("POST "+channelsPath, c.form(createChannel, showChannels))
+	mux.Handle("POST "+channelsPath+"/{id}/url", c.form(changeChannelURL, showChannels))
+	mux.Handle("POST "+channelsPath+"/{id}/rotate", c.form(rotateChannelSecret, showChannels))
+	mux.Handle("POST "+channelsPath+"/{id}/test", c.form(testChannel, showChannels))
+	mux.Handle("POST "+channelsPath+"/{id}/delete", c.form(deleteChannel, showChannels))
+
 	mux.Handle("GET "+sourcesPath, c.page(showSources))
 	mux.Handle("POST "+sourcesPath, c.form(createSource, showSources))
 	mux.Handle("GET "+sourcesPath+"/{id}", c.page(showSource))

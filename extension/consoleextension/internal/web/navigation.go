@@ -8,6 +8,7 @@ const settingsPrefix = "/settings/"
 var sections = []option{
 	{Value: dashboardPath, Label: "Governance"},
 	{Value: tracesPath, Label: "Traces"},
+	{Value: alertsPath, Label: "Alerts"},
 
 	{Value: sourcesPath, Label: "Sources"},
 	{Value: projectsPath, Label: "Projects and keys"},
