@@ -14,6 +14,8 @@ dist:
 receivers:
   - gomod: github.com/spanledger/spanledger v0.0.0
     import: github.com/spanledger/spanledger/receiver/ingestreceiver
+  - gomod: github.com/spanledger/spanledger v0.0.0
+    import: github.com/spanledger/spanledger/receiver/audittrailreceiver
   - gomod: go.opentelemetry.io/collector/receiver/otlpreceiver v0.165.0
 
 processors:
@@ -32,6 +34,8 @@ exporters:
   - gomod: go.opentelemetry.io/collector/exporter/debugexporter v0.165.0
   - gomod: go.opentelemetry.io/collector/exporter/otlpexporter v0.165.0
   - gomod: go.opentelemetry.io/collector/exporter/otlphttpexporter v0.165.0
+  - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/exporter/fileexporter v0.165.0
+  - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/exporter/kafkaexporter v0.165.0
 
 extensions:
   - gomod: github.com/spanledger/spanledger v0.0.0

@@ -1,0 +1,9 @@
+type: audit_trail
+
+status:
+  class: receiver
+  stability:
+    beta: [logs]
+
+tests:
+  host: newHost(t)
