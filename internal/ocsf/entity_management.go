@@ -16,7 +16,9 @@ var adminActivities = map[string]activity{
 	"update":  {3, "Update"},
 	"import":  {3, "Update"},
 	"rotate":  {3, "Update"},
+	"reprice": {3, "Update"},
 	"repair":  {3, "Update"},
+	"delete":  {4, "Delete"},
 	"erase":   {4, "Delete"},
 	"enable":  {8, "Enable"},
 	"disable": {9, "Disable"},
@@ -43,8 +45,8 @@ type Entity struct {
 	TypeID int    `json:"type_id"`
 	User   *Named `json:"user,omitempty"`
 	Org    *Named `json:"org,omitempty"`
-	// Data is set where the action changed what a project or a source keeps.
-	Data *ContentSetting `json:"data,omitempty"`
+	// Data is a struct of this package, where the action has more to tell: a content setting, a price.
+	Data any `json:"data,omitempty"`
 }
 
 // ContentSetting is a content mode, with the keys that it allows.

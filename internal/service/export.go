@@ -95,6 +95,7 @@ func (p *TrailPage) adminEvent(change ledger.Change, names ocsf.Names) ocsf.Enti
 	if content, ok := p.snapshot.ContentSetBy(change); ok {
 		event.Entity.Data = &ocsf.ContentSetting{Content: content.Mode(), AllowedKeys: content.AllowedKeys}
 	}
+	describePricing(&event, p.snapshot, change)
 	p.nameTokens(&event, change)
 	return event
 }

@@ -20,6 +20,8 @@ type Storage interface {
 	ledger.Reader
 	ledger.Eraser
 	ledger.Verifier
+	ledger.Repricer
+	ledger.TagReader
 	ledger.DirectoryStore
 	ledger.StandInEraser
 	ledger.TrailLog

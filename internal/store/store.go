@@ -20,8 +20,10 @@ import (
 	"github.com/spanledger/spanledger/internal/store/peopletable"
 	"github.com/spanledger/spanledger/internal/store/query"
 	"github.com/spanledger/spanledger/internal/store/registrylog"
+	"github.com/spanledger/spanledger/internal/store/reprice"
 	"github.com/spanledger/spanledger/internal/store/schema"
 	"github.com/spanledger/spanledger/internal/store/settle"
+	"github.com/spanledger/spanledger/internal/store/tagbound"
 	"github.com/spanledger/spanledger/internal/store/traillog"
 	"github.com/spanledger/spanledger/internal/store/turns"
 	"github.com/spanledger/spanledger/internal/store/verify"
@@ -48,6 +50,8 @@ type DB struct {
 	*query.Reader
 	*erase.Eraser
 	*verify.Verifier
+	*reprice.Repricer
+	*tagbound.Gaps
 	*registrylog.Log
 	*peopletable.Editions
 	*traillog.Trail
@@ -93,6 +97,7 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 		Editions: peopletable.New(c),
 		conn:     c, settler: settler,
 	}
+	db.Repricer, db.Gaps = reprice.New(c, settler, db.Reader), tagbound.NewGaps(c.Reports())
 	ctx, db.stop = context.WithCancel(context.WithoutCancel(ctx))
 	db.background.Go(func() { monitor.Watch(ctx, report) })
 	db.background.Go(func() { settler.Run(ctx) })
@@ -115,6 +120,8 @@ var _ interface {
 	ledger.Reader
 	ledger.Eraser
 	ledger.Verifier
+	ledger.Repricer
+	ledger.TagReader
 	ledger.RegistryLog
 	ledger.ActivityLog
 	ledger.DirectoryStore

@@ -153,6 +153,7 @@ func (er *Eraser) eraseSpans(ctx context.Context, found personalRows) error {
 			attributed_actor = if(attributed_actor != '' AND %[1]s, %[5]s, attributed_actor),
 			action = if(%[3]s, '%[2]s', action),
 			customer = '', inherited_customer = '', thread = '', inherited_thread = '', trace_group = '', inherited_trace_group = '', erased = true,
+			own_tags = '', tags = map(),
 			span_metadata_hashes = '', resource_metadata_hashes = '' WHERE %[4]s`, actors, ledger.Erased, actions, all, sqltext.Text(er.standIn)))
 		if err != nil {
 			return err
