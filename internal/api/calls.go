@@ -147,12 +147,12 @@ func (c *Client) Spans(ctx context.Context, query SpanQuery) (SpanPage, error) {
 
 // Spend returns totals by one dimension.
 func (c *Client) Spend(ctx context.Context, query SpendQuery) (Spend, error) {
-	return get[Spend](ctx, c, c.inOrg("spend"), set(query.values(), "by", query.By))
+	return get[Spend](ctx, c, c.inOrg("spend"), query.values())
 }
 
 // Overview returns the dashboard's data.
 func (c *Client) Overview(ctx context.Context, query OverviewQuery) (Overview, error) {
-	values := set(query.values(), "stackBy", query.StackBy)
+	values := set(query.Values(), "stackBy", query.StackBy)
 	if query.Step != 0 {
 		values.Set("step", query.Step.String())
 	}

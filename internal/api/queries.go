@@ -43,16 +43,17 @@ const (
 	MaxSpanLimit      = 1_000
 	DefaultEventLimit = 20
 	MaxEventLimit     = 100_000
-	DefaultFineRows = 100
-	MaxSpendRows = 100_000
+	DefaultFineRows   = 100
+	MaxSpendRows      = 100_000
 	MaxExportLimit    = 50_000
 )
 
-// values keeps Client's calls short.
-func (f Filter) values() url.Values { return f.Values() }
+func (q SpendQuery) values() url.Values {
+	return set(q.Values(), "by", q.By, "limit", limitText(q.Limit))
+}
 
 func (q SpanQuery) values() url.Values {
-	values := q.Filter.values()
+	values := q.Values()
 	set(values, "user", q.User, "model", q.Model, "customer", q.Customer, "thread", q.Thread, "traceGroup", q.TraceGroup, "page", q.Page)
 	set(values, "doubt", q.Doubt, "sender", q.Sender)
 	if q.OnlyFailed {
@@ -72,11 +73,11 @@ func parameters(pairs ...string) url.Values {
 	return set(url.Values{}, pairs...)
 }
 
-// set takes names and values in turn, and leaves out the empty values.
+// set adds names and values in turn, and leaves out the empty values.
 func set(values url.Values, pairs ...string) url.Values {
 	for i := 0; i < len(pairs); i += 2 {
 		if pairs[i+1] != "" {
-			values.Set(pairs[i], pairs[i+1])
+			values.Add(pairs[i], pairs[i+1])
 		}
 	}
 	return values

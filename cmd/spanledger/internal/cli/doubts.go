@@ -2,7 +2,6 @@ package cli
 
 import (
 	"strings"
-	"time"
 
 	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/safetext"
@@ -36,22 +35,19 @@ func (a *app) examplesCommand(doubt api.Doubt, filter api.Filter) string {
 			words = append(words, "--"+name, value)
 		}
 	}
-	timeFlag := func(name string, t time.Time) {
-		if !t.IsZero() {
-			flag(name, t.UTC().Format(time.RFC3339Nano))
-		}
-	}
 	if a.org != defaultOrg {
 		flag("org", a.org)
 	}
 	flag("doubt", doubt.Cause)
 	flag("sender", doubt.Sender)
 	flag("model", doubt.Model)
-	flag("project", filter.Project)
-	flag("source", filter.Source)
-	flag("origin", filter.Origin)
-	timeFlag("since", filter.Since)
-	timeFlag("until", filter.Until)
+	values := filter.Values()
+	values.Del("model")
+	for _, name := range api.FilterParameters {
+		for _, value := range values[name] {
+			flag(name, value)
+		}
+	}
 	return strings.Join(words, " ")
 }
 

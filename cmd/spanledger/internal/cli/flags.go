@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spanledger/spanledger/internal/api"
-	"github.com/spanledger/spanledger/internal/attr"
 )
 
 var errEmptyValue = errors.New("it must not be empty")
@@ -36,18 +35,6 @@ func orZero[T any](value *T) (result T) {
 		result = *value
 	}
 	return result
-}
-
-func (a *app) filterFlags(command *cobra.Command, filter *api.Filter, sinceDefault string) {
-	flags := command.Flags()
-	textFlag(command, "project", "only the project with this `slug`", &filter.Project)
-	textFlag(command, "source", "only the source with this `id`", &filter.Source)
-	textFlag(command, "origin", "only this `kind` of route: app or ingestion_source", &filter.Origin)
-	flags.Func("since", "from this `time` on"+sinceDefault, parseTimeInto(&filter.Since))
-	flags.Func("until", "before this `time`", parseTimeInto(&filter.Until))
-	completeFlag(command, "project", a.projectSlugs())
-	completeFlag(command, "source", a.sourceIDs())
-	completeFlag(command, "origin", choices(attr.OriginApp, attr.OriginSource))
 }
 
 func parseTimeInto(target *time.Time) func(string) error {

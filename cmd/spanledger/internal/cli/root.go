@@ -62,6 +62,10 @@ func (a *app) root() *cobra.Command {
 		a.ingestCommand(),
 		a.peopleCommand(),
 		a.traceCommand(),
+		a.tracesCommand(),
+		a.conversationCommand(),
+		a.conversationsCommand(),
+		a.latencyCommand(),
 		a.spansCommand(),
 		a.spendCommand(),
 		a.priceCommand(),
@@ -82,7 +86,7 @@ Environment:
   SPANLEDGER_TOKEN      an admin or viewer token (default: the data folder's admin-token)
   SPANLEDGER_DATA_DIR   the data folder (default ./data)
 
-Times are RFC 3339, a date (midnight UTC), or an age such as 24h or 30d.`
+Times are RFC 3339, a date (its start in the organization's time zone), or an age such as 24h or 30d.`
 	root.Example = `  spanledger ingest create my-first-source
   spanledger spend --by user --since 7d`
 	root.Version = version.Version

@@ -27,10 +27,6 @@ func (a *app) spansCommand() *cobra.Command {
 		})
 	a.filterFlags(command, &query.Filter, "")
 	flags := command.Flags()
-	textFlag(command, "user", "only this `user`, as totals attribute it, or "+api.Unattributed, &query.User)
-	textFlag(command, "model", "only this `model`, or "+api.NoModel, &query.Model)
-	textFlag(command, "customer", "only this customer `identifier`", &query.Customer)
-	textFlag(command, "thread", "only this thread `id`", &query.Thread)
 	textFlag(command, "trace-group", "only this trace group `id`", &query.TraceGroup)
 	textFlag(command, "doubt", "only spans in doubt for this `cause`, as spend lists them", &query.Doubt)
 	textFlag(command, "sender", "only spans that this `library` made", &query.Sender)
@@ -50,7 +46,7 @@ func (a *app) printSpans(ctx context.Context, client *api.Client, query api.Span
 		if err != nil {
 			return err
 		}
-		if unsettled.begins(page.Provisional) {
+		if unsettled.begins(page.Provisional) || query.Page == "" {
 			a.warn(page.Standing)
 		}
 		if err := showLines(a, page.Spans, spanLine); err != nil || page.Next == "" {

@@ -3,21 +3,27 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/spanledger/spanledger/internal/api"
+	"github.com/spanledger/spanledger/internal/ledger"
 )
 
 func (a *app) spendCommand() *cobra.Command {
 	var query api.SpendQuery
 	var csv bool
 	command := a.command("spend", "Add up cost and tokens, each call once",
-		"spanledger spend --by user --since 7d\nspanledger spend --by project --since 2026-04-01 --until 2026-05-01 --csv",
+		"spanledger spend --by user --since 7d\nspanledger spend --by team,model --month 2026-11 --csv\nspanledger spend --by thread --customer acme --limit 10",
 		func(ctx context.Context, client *api.Client, _ []string) error {
 			if csv && a.json {
 				return errors.New("give --csv or --json, not both")
+			}
+			if query.Limit < 0 {
+				return errNegativeLimit
 			}
 			spend, err := client.Spend(ctx, query)
 			if err != nil {
@@ -28,18 +34,22 @@ func (a *app) spendCommand() *cobra.Command {
 				if len(spend.Doubts) > 0 {
 					a.note("spanledger: some events may not match the bill; run this without --csv to see which")
 				}
-				return api.WriteCSV(a.Stdout, api.SpendRecords(spend.By, spend.Rows), spend.Standing)
+				return api.WriteSpendCSV(a.Stdout, spend)
 			}
-			query.Since = spend.Since.Time
+			if query.Since.IsZero() && query.Month == "" {
+				query.Since = spend.Since.Time
+			}
 			return a.show(spend, func(p *page) {
 				writeSpend(p, spend)
 				a.writeDoubts(p, spend.Doubts, query.Filter)
 			})
 		})
 	a.filterFlags(command, &query.Filter, " (default 30d)")
-	command.Flags().StringVar(&query.By, "by", "model", "the `dimension`: user, model, project, source or day")
+	command.Flags().StringVar(&query.By, "by", "model", "the `dimension`, or two with a comma between them: user, team, customer, model,\n"+
+		"provider, tool, service, project, source, thread, trace, day, month or tag:KEY")
+	command.Flags().IntVarP(&query.Limit, "limit", "n", 0, "list only this many `rows`, those with most spend (default: 100 threads or traces, else all)")
 	command.Flags().BoolVar(&csv, "csv", false, "print CSV with exact amounts")
-	completeFlag(command, "by", choices("user", "model", "project", "source", "day"))
+	completeFlag(command, "by", choices(ledger.Dimensions...))
 	return command
 }
 
@@ -51,7 +61,14 @@ func writeSpend(p *page, spend api.Spend) {
 			rows = append(rows, api.Row{Key: api.NotModels, Totals: rest})
 		}
 	}
-	writeTotals(p, strings.ToUpper(spend.By), append(rows, api.Row{Key: "TOTAL", Totals: spend.Total}))
+	if left := spend.LeftOut; left != nil {
+		rows = append(rows, api.Row{Key: "(" + plural(left.Rows, "more row") + ")", Totals: left.Totals})
+	}
+	writeTotals(p, spend.By, append(rows, api.Row{Key: "TOTAL", Totals: spend.Total}))
+	if spend.TimeZone != "UTC" && slices.ContainsFunc(strings.Split(spend.By, ","), func(by string) bool { return ledger.Dimension(by).IsTime() }) {
+		p.blank()
+		p.line("Days and months are those of %s.", spend.TimeZone)
+	}
 	writeParts(p, "The total", spend.Total)
 	if len(spend.UnpricedModels) == 0 {
 		return
@@ -82,18 +99,56 @@ func writeParts(p *page, subject string, total api.Totals) {
 	if len(tokens) > 0 {
 		p.line("Its tokens include %s.", strings.Join(tokens, ", "))
 	}
+	if total.TokensCacheUnpriced > 0 {
+		p.line("What caching saved is not known for %s.", plural(total.TokensCacheUnpriced, "cached token"))
+	}
 }
 
-func writeTotals(p *page, heading string, rows []api.Row) {
-	listing(p, rows, "", []string{heading, "EVENTS", "REPORTED", "ESTIMATED", "TOKENS IN", "TOKENS OUT"}, func(row api.Row) []string {
+// writeTotals takes the name of the rows' key, or those of their two keys with a comma between them.
+func writeTotals(p *page, by string, rows []api.Row) {
+	keys := strings.Split(strings.ToUpper(by), ",")
+	header := slices.Concat(keys, []string{"EVENTS", "SPEND", "REPORTED", "ESTIMATED", "TOKENS IN", "TOKENS OUT", "CACHE HITS", "CACHE SAVED"})
+	listing(p, rows, "", header, func(row api.Row) []string {
 		reported, estimated := dollars(row.CostUSD), dollars(row.EstimatedCostUSD)
-		switch {
-		case row.UnpricedEvents == 0:
-		case row.Spend().IsZero():
-			reported, estimated = "", "unpriced"
-		default:
-			estimated += " + " + count(row.UnpricedEvents) + " unpriced"
+		if row.UnpricedEvents > 0 && row.Spend().IsZero() {
+			reported, estimated = "", ""
 		}
-		return []string{row.Key, count(row.Events), reported, estimated, count(row.TokensInput), count(row.TokensOutput)}
+		var hits string
+		if row.TokensCacheRead+row.TokensCacheWrite > 0 {
+			hits = percent(row.CacheHitRate())
+		}
+		return append([]string{row.Key, row.SecondKey}[:len(keys)],
+			count(row.Events), spendCell(row.Totals), reported, estimated, count(row.TokensInput), count(row.TokensOutput), hits, savedCell(row.Totals))
 	})
 }
+
+// spendCell never shows usage that has no price as if it were free.
+func spendCell(totals api.Totals) string {
+	switch {
+	case totals.UnpricedEvents == 0:
+		return dollars(totals.Spend())
+	case totals.Spend().IsZero():
+		return "unpriced"
+	default:
+		return dollars(totals.Spend()) + " + " + count(totals.UnpricedEvents) + " unpriced"
+	}
+}
+
+func savedCell(totals api.Totals) string {
+	saved := dollars(api.USD{Decimal: totals.CacheSavedUSD.Abs()})
+	if totals.CacheSavedUSD.IsNegative() {
+		saved = "-" + saved
+	}
+	switch cached := totals.TokensCacheRead + totals.TokensCacheWrite; {
+	case cached == 0:
+		return ""
+	case totals.TokensCacheUnpriced >= cached:
+		return "unknown"
+	case totals.TokensCacheUnpriced > 0:
+		return saved + " + unknown"
+	default:
+		return saved
+	}
+}
+
+func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }

@@ -95,7 +95,7 @@ func (f *fixture) write(t testing.TB, first, count int) {
 		require.NoError(t, span.Attributes().FromRaw(map[string]any{
 			attr.OriginKind: attr.OriginSource, attr.RetentionClass: string(tenancy.ThirtyDays), attr.OrganizationID: f.caller.OrganizationID,
 			attr.ProjectID: f.caller.Source.ProjectID, attr.SourceID: f.source.ID,
-			attr.EventType: "api.call", attr.Action: "chat", attr.Target: "house-model", attr.TokensInput: 10,
+			attr.EventType: "api.call", attr.Action: "chat", attr.Target: "house-model", attr.TokensInput: 10, attr.Thread: "chat-1",
 			"gen_ai.prompt.0.role": "user", "gen_ai.prompt.0.content": "hi", "gen_ai.request.temperature": 0.5, "score": math.NaN(),
 		}))
 		if n%2 == 0 {
@@ -133,6 +133,9 @@ func (f *fixture) call(t testing.TB, token, method, path, body string) answer {
 
 // fill puts the fixture's ids in a route's path.
 func (f *fixture) fill(path, org string) string {
+	if strings.HasSuffix(path, "/conversation") {
+		path += "?id=chat-1"
+	}
 	return strings.NewReplacer("{org}", org, "{project}", "chat", "{channel}", "hook",
 		"keys/{id}", "keys/"+f.key.ID, "tokens/{id}", "tokens/"+f.viewer.ID, "sources/{id}", "sources/"+f.source.ID, "traces/{id}", "traces/"+traceID,
 	).Replace(path)

@@ -458,22 +458,18 @@ paths:
         - {$ref: '#/components/parameters/Origin'}
         - {$ref: '#/components/parameters/Since'}
         - {$ref: '#/components/parameters/Until'}
-        - name: user
-          in: query
-          description: An attributed actor, or (unattributed).
-          schema: {type: string}
-        - name: model
-          in: query
-          description: A target, or (no model).
-          schema: {type: string}
-        - name: customer
-          in: query
-          description: A customer identifier.
-          schema: {type: string}
-        - name: thread
-          in: query
-          description: A thread id.
-          schema: {type: string}
+        - {$ref: '#/components/parameters/Month'}
+        - {$ref: '#/components/parameters/TimeZone'}
+        - {$ref: '#/components/parameters/OnlyUser'}
+        - {$ref: '#/components/parameters/OnlyTeam'}
+        - {$ref: '#/components/parameters/OnlyCustomer'}
+        - {$ref: '#/components/parameters/OnlyService'}
+        - {$ref: '#/components/parameters/OnlyProvider'}
+        - {$ref: '#/components/parameters/OnlyModel'}
+        - {$ref: '#/components/parameters/OnlyTool'}
+        - {$ref: '#/components/parameters/OnlyThread'}
+        - {$ref: '#/components/parameters/OnlyTrace'}
+        - {$ref: '#/components/parameters/OnlyTag'}
         - name: traceGroup
           in: query
           description: A trace group id.
@@ -520,7 +516,7 @@ paths:
       - {$ref: '#/components/parameters/Org'}
     get:
       operationId: getSpend
-      summary: Totals by one dimension
+      summary: Totals by one dimension or two
       description: since defaults to 30d.
       parameters:
         - {$ref: '#/components/parameters/Project'}
@@ -528,13 +524,28 @@ paths:
         - {$ref: '#/components/parameters/Origin'}
         - {$ref: '#/components/parameters/Since'}
         - {$ref: '#/components/parameters/Until'}
+        - {$ref: '#/components/parameters/Month'}
+        - {$ref: '#/components/parameters/TimeZone'}
+        - {$ref: '#/components/parameters/OnlyUser'}
+        - {$ref: '#/components/parameters/OnlyTeam'}
+        - {$ref: '#/components/parameters/OnlyCustomer'}
+        - {$ref: '#/components/parameters/OnlyService'}
+        - {$ref: '#/components/parameters/OnlyProvider'}
+        - {$ref: '#/components/parameters/OnlyModel'}
+        - {$ref: '#/components/parameters/OnlyTool'}
+        - {$ref: '#/components/parameters/OnlyThread'}
+        - {$ref: '#/components/parameters/OnlyTrace'}
+        - {$ref: '#/components/parameters/OnlyTag'}
         - name: by
           in: query
-          description: The dimension. Days are in UTC.
-          schema:
-            type: string
-            enum: [user, model, project, source, day]
-            default: model
+          description: >-
+            One of user, team, customer, model, provider, tool, service, project, source, thread, trace, day, month and tag:KEY,
+            or two with a comma between them.
+          schema: {type: string, default: model}
+        - name: limit
+          in: query
+          description: List only the rows with most spend. It defaults to 100 by thread or trace.
+          schema: {type: integer, minimum: 1, maximum: 100000}
       responses:
         '200':
           description: Found.
@@ -555,13 +566,22 @@ paths:
         - {$ref: '#/components/parameters/Origin'}
         - {$ref: '#/components/parameters/Since'}
         - {$ref: '#/components/parameters/Until'}
+        - {$ref: '#/components/parameters/Month'}
+        - {$ref: '#/components/parameters/TimeZone'}
+        - {$ref: '#/components/parameters/OnlyUser'}
+        - {$ref: '#/components/parameters/OnlyTeam'}
+        - {$ref: '#/components/parameters/OnlyCustomer'}
+        - {$ref: '#/components/parameters/OnlyService'}
+        - {$ref: '#/components/parameters/OnlyProvider'}
+        - {$ref: '#/components/parameters/OnlyModel'}
+        - {$ref: '#/components/parameters/OnlyTool'}
+        - {$ref: '#/components/parameters/OnlyThread'}
+        - {$ref: '#/components/parameters/OnlyTrace'}
+        - {$ref: '#/components/parameters/OnlyTag'}
         - name: stackBy
           in: query
-          description: The dimension of the series.
-          schema:
-            type: string
-            enum: [user, model, project, source]
-            default: model
+          description: The dimension of the series. Any of spend's but thread, trace, day and month.
+          schema: {type: string, default: model}
         - name: step
           in: query
           description: The width of a bucket in whole minutes, such as 1h or 1d. By default it suits the period.
@@ -572,6 +592,179 @@ paths:
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Overview'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/traces:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: listTraces
+      summary: List traces
+      description: since defaults to 30d. Each has only the spans that the filters select.
+      parameters:
+        - {$ref: '#/components/parameters/Project'}
+        - {$ref: '#/components/parameters/Source'}
+        - {$ref: '#/components/parameters/Origin'}
+        - {$ref: '#/components/parameters/Since'}
+        - {$ref: '#/components/parameters/Until'}
+        - {$ref: '#/components/parameters/Month'}
+        - {$ref: '#/components/parameters/TimeZone'}
+        - {$ref: '#/components/parameters/OnlyUser'}
+        - {$ref: '#/components/parameters/OnlyTeam'}
+        - {$ref: '#/components/parameters/OnlyCustomer'}
+        - {$ref: '#/components/parameters/OnlyService'}
+        - {$ref: '#/components/parameters/OnlyProvider'}
+        - {$ref: '#/components/parameters/OnlyModel'}
+        - {$ref: '#/components/parameters/OnlyTool'}
+        - {$ref: '#/components/parameters/OnlyThread'}
+        - {$ref: '#/components/parameters/OnlyTrace'}
+        - {$ref: '#/components/parameters/OnlyTag'}
+        - name: sort
+          in: query
+          description: The latest start first, or the largest spend.
+          schema: {type: string, enum: [time, cost], default: time}
+        - name: failed
+          in: query
+          description: Only those with an error.
+          schema: {type: boolean}
+        - name: page
+          in: query
+          description: The next of the page before.
+          schema: {type: string}
+        - name: limit
+          in: query
+          description: The most to return.
+          schema: {type: integer, minimum: 1, maximum: 1000, default: 50}
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/TracePage'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/conversations:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: listConversations
+      summary: List conversations
+      description: since defaults to 30d. Each has only the spans that the filters select.
+      parameters:
+        - {$ref: '#/components/parameters/Project'}
+        - {$ref: '#/components/parameters/Source'}
+        - {$ref: '#/components/parameters/Origin'}
+        - {$ref: '#/components/parameters/Since'}
+        - {$ref: '#/components/parameters/Until'}
+        - {$ref: '#/components/parameters/Month'}
+        - {$ref: '#/components/parameters/TimeZone'}
+        - {$ref: '#/components/parameters/OnlyUser'}
+        - {$ref: '#/components/parameters/OnlyTeam'}
+        - {$ref: '#/components/parameters/OnlyCustomer'}
+        - {$ref: '#/components/parameters/OnlyService'}
+        - {$ref: '#/components/parameters/OnlyProvider'}
+        - {$ref: '#/components/parameters/OnlyModel'}
+        - {$ref: '#/components/parameters/OnlyTool'}
+        - {$ref: '#/components/parameters/OnlyThread'}
+        - {$ref: '#/components/parameters/OnlyTrace'}
+        - {$ref: '#/components/parameters/OnlyTag'}
+        - name: sort
+          in: query
+          description: The latest start first, or the largest spend.
+          schema: {type: string, enum: [time, cost], default: time}
+        - name: failed
+          in: query
+          description: Only those with an error.
+          schema: {type: boolean}
+        - name: page
+          in: query
+          description: The next of the page before.
+          schema: {type: string}
+        - name: limit
+          in: query
+          description: The most to return.
+          schema: {type: integer, minimum: 1, maximum: 1000, default: 50}
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ConversationPage'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/conversation:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: getConversation
+      summary: A conversation from start to end, with its running cost
+      description: The totals are of the whole thread, and steps is a page of its spans.
+      parameters:
+        - {$ref: '#/components/parameters/Project'}
+        - {$ref: '#/components/parameters/Source'}
+        - {$ref: '#/components/parameters/Origin'}
+        - {$ref: '#/components/parameters/Since'}
+        - {$ref: '#/components/parameters/Until'}
+        - {$ref: '#/components/parameters/Month'}
+        - {$ref: '#/components/parameters/TimeZone'}
+        - {$ref: '#/components/parameters/OnlyUser'}
+        - {$ref: '#/components/parameters/OnlyTeam'}
+        - {$ref: '#/components/parameters/OnlyCustomer'}
+        - {$ref: '#/components/parameters/OnlyService'}
+        - {$ref: '#/components/parameters/OnlyProvider'}
+        - {$ref: '#/components/parameters/OnlyModel'}
+        - {$ref: '#/components/parameters/OnlyTool'}
+        - {$ref: '#/components/parameters/OnlyThread'}
+        - {$ref: '#/components/parameters/OnlyTrace'}
+        - {$ref: '#/components/parameters/OnlyTag'}
+        - name: id
+          in: query
+          required: true
+          description: A thread id.
+          schema: {type: string}
+        - name: page
+          in: query
+          description: The next of the page before.
+          schema: {type: string}
+        - name: limit
+          in: query
+          description: The most to return.
+          schema: {type: integer, minimum: 1, maximum: 1000, default: 50}
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Conversation'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/latency:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: getLatency
+      summary: Latency and error rate by model
+      description: since defaults to 30d.
+      parameters:
+        - {$ref: '#/components/parameters/Project'}
+        - {$ref: '#/components/parameters/Source'}
+        - {$ref: '#/components/parameters/Origin'}
+        - {$ref: '#/components/parameters/Since'}
+        - {$ref: '#/components/parameters/Until'}
+        - {$ref: '#/components/parameters/Month'}
+        - {$ref: '#/components/parameters/TimeZone'}
+        - {$ref: '#/components/parameters/OnlyUser'}
+        - {$ref: '#/components/parameters/OnlyTeam'}
+        - {$ref: '#/components/parameters/OnlyCustomer'}
+        - {$ref: '#/components/parameters/OnlyService'}
+        - {$ref: '#/components/parameters/OnlyProvider'}
+        - {$ref: '#/components/parameters/OnlyModel'}
+        - {$ref: '#/components/parameters/OnlyTool'}
+        - {$ref: '#/components/parameters/OnlyThread'}
+        - {$ref: '#/components/parameters/OnlyTrace'}
+        - {$ref: '#/components/parameters/OnlyTag'}
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Latency'}
         default: {$ref: '#/components/responses/Problem'}
   /orgs/{org}/ocsf:
     parameters:
@@ -886,13 +1079,75 @@ components:
     Since:
       name: since
       in: query
-      description: Inclusive, on the event's own time. RFC 3339, a date (midnight UTC) or an age such as 30d.
+      description: Inclusive, on the event's own time. RFC 3339, a date (its start in tz) or an age such as 30d.
       schema: {type: string}
     Until:
       name: until
       in: query
       description: Exclusive, in the forms of since.
       schema: {type: string}
+    Month:
+      name: month
+      in: query
+      description: A month such as 2026-11, in place of since and until.
+      schema: {type: string}
+    TimeZone:
+      name: tz
+      in: query
+      description: The time zone of days, months and dates, such as Asia/Kolkata. It defaults to the organization's.
+      schema: {type: string}
+    OnlyUser:
+      name: user
+      in: query
+      description: An attributed actor by any of their names, or (unattributed).
+      schema: {type: string}
+    OnlyTeam:
+      name: team
+      in: query
+      description: A team, or (no team).
+      schema: {type: string}
+    OnlyCustomer:
+      name: customer
+      in: query
+      description: A customer identifier, or (no customer).
+      schema: {type: string}
+    OnlyService:
+      name: service
+      in: query
+      description: A service name, or (no service).
+      schema: {type: string}
+    OnlyProvider:
+      name: provider
+      in: query
+      description: A provider, or (no provider).
+      schema: {type: string}
+    OnlyModel:
+      name: model
+      in: query
+      description: A target, or (no model).
+      schema: {type: string}
+    OnlyTool:
+      name: tool
+      in: query
+      description: A tool that was called, or (no tool).
+      schema: {type: string}
+    OnlyThread:
+      name: thread
+      in: query
+      description: A thread id, or (no thread).
+      schema: {type: string}
+    OnlyTrace:
+      name: trace
+      in: query
+      description: A trace id.
+      schema: {type: string}
+    OnlyTag:
+      name: tag
+      in: query
+      description: KEY=VALUE of a declared tag, or KEY=(untagged). All must match.
+      schema:
+        type: array
+        items: {type: string}
     Cursor:
       name: cursor
       in: query
@@ -1251,6 +1506,12 @@ components:
           type: array
           items: {$ref: '#/components/schemas/Caveat'}
         moreCaveats: {type: integer, minimum: 0, description: Those that are not listed.}
+        completeFrom: {$ref: '#/components/schemas/Time', description: 'Set where the question reaches back to what has expired. Figures before this time may be short.'}
+        incomplete: {type: string, description: Says in words what completeFrom means.}
+        notes:
+          description: What else a reader must know to take the figures rightly.
+          type: array
+          items: {type: string}
     Caveat:
       type: object
       required: [cause, message, project, sourceId, traceId]
@@ -1306,6 +1567,101 @@ components:
           properties:
             key: {type: string}
             id: {type: string, description: 'Set for a source, whose key is its name.'}
+            secondKey: {type: string, description: Set where there are two dimensions.}
+            secondId: {type: string}
+    LeftOut:
+      description: The rows that a limit left out. With the listed rows they add up to the total.
+      allOf:
+        - {$ref: '#/components/schemas/Totals'}
+      type: object
+      required: [rows]
+      properties:
+        rows: {type: integer, minimum: 1}
+    Run:
+      description: A trace or a conversation. Its names are the first that its spans have.
+      allOf:
+        - {$ref: '#/components/schemas/Totals'}
+      type: object
+      required: [id, name, start, end, durationMs, user, customer, service, thread, project, sourceId, models, traces, spendUsd]
+      properties:
+        id: {type: string, description: 'A trace id, or a thread id.'}
+        name: {type: string, description: The action of the first root span.}
+        start: {$ref: '#/components/schemas/Time'}
+        end: {$ref: '#/components/schemas/Time'}
+        durationMs: {type: integer, minimum: 0}
+        user: {type: string}
+        customer: {type: string}
+        service: {type: string}
+        thread: {type: string}
+        project: {type: string}
+        sourceId: {type: string}
+        models:
+          type: array
+          maxItems: 8
+          items: {type: string}
+        traces: {type: integer, minimum: 1}
+        spendUsd: {type: number}
+    TracePage:
+      allOf:
+        - {$ref: '#/components/schemas/Standing'}
+      type: object
+      required: [traces, next]
+      properties:
+        traces:
+          type: array
+          items: {$ref: '#/components/schemas/Run'}
+        next: {type: string, description: Empty on the last page.}
+    ConversationPage:
+      allOf:
+        - {$ref: '#/components/schemas/Standing'}
+      type: object
+      required: [conversations, next]
+      properties:
+        conversations:
+          type: array
+          items: {$ref: '#/components/schemas/Run'}
+        next: {type: string, description: Empty on the last page.}
+    Conversation:
+      allOf:
+        - {$ref: '#/components/schemas/Standing'}
+        - {$ref: '#/components/schemas/Run'}
+      type: object
+      required: [steps, next]
+      properties:
+        steps:
+          type: array
+          items: {$ref: '#/components/schemas/Step'}
+        next: {type: string, description: Empty on the last page.}
+    Step:
+      type: object
+      required: [span, spendUsd, runningUsd]
+      properties:
+        span: {$ref: '#/components/schemas/Span'}
+        spendUsd: {type: number, description: What the span adds to the totals.}
+        runningUsd: {type: number, description: The conversation's spend up to and with this span.}
+    Latency:
+      allOf:
+        - {$ref: '#/components/schemas/Standing'}
+      type: object
+      required: [since, until, models, moreModels]
+      properties:
+        since: {$ref: '#/components/schemas/Time'}
+        until: {$ref: '#/components/schemas/OptionalTime'}
+        models:
+          type: array
+          items: {$ref: '#/components/schemas/ModelLatency'}
+        moreModels: {type: integer, minimum: 0, description: 'The least called, left out past a thousand.'}
+    ModelLatency:
+      type: object
+      required: [model, calls, errors, errorRate, timedCalls, p50Ms, p95Ms]
+      properties:
+        model: {type: string}
+        calls: {type: integer, minimum: 1}
+        errors: {type: integer, minimum: 0}
+        errorRate: {type: number, minimum: 0, maximum: 1}
+        timedCalls: {type: integer, minimum: 0, description: 'The calls that have a duration, of which the percentiles are.'}
+        p50Ms: {type: integer, minimum: 0}
+        p95Ms: {type: integer, minimum: 0}
     UnpricedModel:
       type: object
       required: [model, events]
@@ -1319,6 +1675,8 @@ components:
       required: [by, since, until, total, rows, unpricedModels, doubts]
       properties:
         by: {type: string}
+        timeZone: {type: string}
+        leftOut: {$ref: '#/components/schemas/LeftOut'}
         since: {$ref: '#/components/schemas/Time'}
         until: {$ref: '#/components/schemas/OptionalTime'}
         total: {$ref: '#/components/schemas/Totals'}
@@ -1356,6 +1714,16 @@ components:
         users: {type: integer, minimum: 0}
         previousUsers: {type: integer, minimum: 0}
         byUser:
+          type: array
+          items: {$ref: '#/components/schemas/Row'}
+        timeZone: {type: string}
+        buckets:
+          type: array
+          items: {$ref: '#/components/schemas/Time'}
+        byTeam:
+          type: array
+          items: {$ref: '#/components/schemas/Row'}
+        byCustomer:
           type: array
           items: {$ref: '#/components/schemas/Row'}
         byModel:

@@ -29,7 +29,7 @@ func parseQuery(raw string, allowed []string) (*query, error) {
 		if !slices.Contains(allowed, name) {
 			return nil, service.Invalid("unknown parameter %.80q: this route takes %s", name, cmp.Or(strings.Join(allowed, ", "), "none"))
 		}
-		if len(given) > 1 && name != "meta" {
+		if len(given) > 1 && name != "meta" && name != api.TagParameter {
 			return nil, service.Invalid("parameter %s is given more than once", name)
 		}
 	}
@@ -67,16 +67,16 @@ func (q *query) limit(fallback int) int {
 	})
 }
 
-func (q *query) time(name string) time.Time {
-	return parameter(q, name, time.Time{}, func(text string) (time.Time, error) { return api.ParseTime(text, q.now) })
-}
-
 func filterAnd(names ...string) []string {
-	return append([]string{"project", "source", "origin", "since", "until"}, names...)
+	return slices.Concat(api.FilterParameters, names)
 }
 
 func (q *query) filter() api.Filter {
-	return api.Filter{Project: q.Get("project"), Source: q.Get("source"), Origin: q.Get("origin"), Since: q.time("since"), Until: q.time("until")}
+	filter, err := api.ParseFilter(q.Values, q.now)
+	if err != nil && q.err == nil {
+		q.err = service.Invalid("%v", err)
+	}
+	return filter
 }
 
 // withQuery runs handle only if every parameter that read asked for was sound.
@@ -95,7 +95,7 @@ func readAll(q *query) bool { return q.flag("all") }
 func readEventLimit(q *query) int { return q.limit(api.DefaultEventLimit) }
 
 func readSpend(q *query) api.SpendQuery {
-	return api.SpendQuery{Filter: q.filter(), By: q.Get("by")}
+	return api.SpendQuery{Filter: q.filter(), By: q.Get("by"), Limit: q.limit(0)}
 }
 
 func readOverview(q *query) api.OverviewQuery {
@@ -105,10 +105,6 @@ func readOverview(q *query) api.OverviewQuery {
 func readSpans(q *query) api.SpanQuery {
 	return api.SpanQuery{
 		Filter:     q.filter(),
-		User:       q.Get("user"),
-		Model:      q.Get("model"),
-		Customer:   q.Get("customer"),
-		Thread:     q.Get("thread"),
 		TraceGroup: q.Get("traceGroup"),
 		OnlyFailed: q.flag("failed"),
 		OnlyDenied: q.flag("denied"),
@@ -118,4 +114,12 @@ func readSpans(q *query) api.SpanQuery {
 		Page:       q.Get("page"),
 		Limit:      q.limit(0),
 	}
+}
+
+func readRuns(q *query) api.RunQuery {
+	return api.RunQuery{Filter: q.filter(), Sort: q.Get("sort"), OnlyFailed: q.flag("failed"), Page: q.Get("page"), Limit: q.limit(0)}
+}
+
+func readConversation(q *query) api.ConversationQuery {
+	return api.ConversationQuery{Filter: q.filter(), Thread: q.Get("id"), Page: q.Get("page"), Limit: q.limit(0)}
 }
