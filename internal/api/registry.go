@@ -24,7 +24,9 @@ type Identity struct {
 	Role string `json:"role"`
 	// Organization is empty for the operator, who is an admin of every organization.
 	Organization string `json:"organization,omitempty"`
-	Version      string `json:"version"`
+	// Narrowed is set where the caller sees only a part of it.
+	Narrowed bool   `json:"narrowed,omitempty"`
+	Version  string `json:"version"`
 }
 
 // Organization is a tenant.

@@ -1,25 +1,27 @@
 package registry
 
 // Within is the snapshot as a caller with that access knows it: what lies outside its scope does not exist.
-// A team or a person may have spans anywhere, so they know every project and source by name.
-// Only a caller who sees a whole organization knows its tokens and its admin actions.
+// A team or a person has no whole project or source in its scope, and so knows none.
 func (s *Snapshot) Within(organizationID string, access Access) *Snapshot {
-	if !access.Narrowed() {
+	if access.SeesAll() {
 		return s
 	}
 	narrow := *s
-	narrow.tokens, narrow.trail = table[Token, *Token]{}, nil
-	narrow.keys = s.keys.only(organizationID, func(key *Key) bool {
-		return access.ProjectID != "" && key.ProjectID == access.ProjectID && !access.ByPeople()
-	})
-	narrow.projects = s.projects.only(organizationID, func(project *Project) bool { return access.Covers(project.ID, "") })
-	narrow.sources = s.sources.only(organizationID, func(source *Source) bool { return access.Covers("", source.ID) })
+	narrow.tokens, narrow.keys, narrow.trail = table[Token, *Token]{}, table[Key, *Key]{}, nil
+	if !access.Narrowed() {
+		return &narrow
+	}
+	narrow.projects = s.projects.only(organizationID, func(project *Project) bool { return !access.ByPeople() && access.Covers(project.ID, "") })
+	narrow.sources = s.sources.only(organizationID, func(source *Source) bool { return !access.ByPeople() && access.Covers("", source.ID) })
 	narrow.slugs = map[projectSlug]*Project{}
 	for _, project := range narrow.projects.byID {
 		narrow.slugs[projectSlug{organizationID, project.Slug}] = project
 	}
 	return &narrow
 }
+
+// SeesAll reports whether nothing in the organization is hidden.
+func (a Access) SeesAll() bool { return a == Access{Role: Admin} || a == Access{Role: Viewer} }
 
 // Covers reports whether the scope has any of a project or of a source.
 func (a Access) Covers(projectID, sourceID string) bool {

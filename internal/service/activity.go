@@ -32,7 +32,7 @@ func (o *Org) runs(ctx context.Context, query api.RunQuery, of ledger.Dimension)
 	if err := cmp.Or(err, checkLimit(limit, 1, api.MaxSpanLimit)); err != nil {
 		return ledger.RunPage{}, err
 	}
-	return o.service.storage.Runs(ctx, ledger.RunQuery{
+	return o.reader().Runs(ctx, ledger.RunQuery{
 		Filter: filter, Of: of, DearestFirst: query.Sort == api.SortByCost, OnlyFailed: query.OnlyFailed, Page: query.Page, Limit: limit,
 	})
 }
@@ -56,7 +56,7 @@ func (o *Org) Conversation(ctx context.Context, query api.ConversationQuery) (ap
 	if err := cmp.Or(err, checkLimit(limit, 1, api.MaxSpanLimit)); err != nil {
 		return api.Conversation{}, err
 	}
-	found, err := o.service.storage.Conversation(ctx, ledger.ConversationQuery{Filter: filter, Thread: query.Thread, Page: query.Page, Limit: limit})
+	found, err := o.reader().Conversation(ctx, ledger.ConversationQuery{Filter: filter, Thread: query.Thread, Page: query.Page, Limit: limit})
 	if err != nil {
 		return api.Conversation{}, err
 	}
@@ -83,7 +83,7 @@ func (o *Org) Latency(ctx context.Context, query api.Filter) (api.Latency, error
 	if err != nil {
 		return api.Latency{}, err
 	}
-	latency, err := o.service.storage.Latency(ctx, filter)
+	latency, err := o.reader().Latency(ctx, filter)
 	return api.Latency{
 		Since: api.Time{Time: filter.Since}, Until: api.OptionalTime(filter.Until),
 		Models: convert(latency.Models, func(model ledger.ModelLatency) api.ModelLatency {

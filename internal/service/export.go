@@ -37,7 +37,7 @@ func (o *Org) Trail(ctx context.Context, source, cursor string, limit int) (*Tra
 	if err := cmp.Or(err, cursorErr, checkLimit(limit, 1, api.MaxExportLimit)); err != nil {
 		return nil, err
 	}
-	found, err := o.service.storage.After(ctx, filter, after, limit)
+	found, err := o.reader().After(ctx, filter, after, limit)
 	if err != nil {
 		return nil, err
 	}

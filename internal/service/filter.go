@@ -35,11 +35,9 @@ func (o *Org) resolve(ctx context.Context, filter api.Filter) (ledger.Filter, er
 	case api.AllSources:
 		resolved.ProjectID = registry.GovernanceProjectID(o.ID)
 	default:
-		project, err := o.findProject(ctx, filter.Project)
-		if err != nil {
+		if resolved.ProjectID, err = o.projectToFilterBy(ctx, filter.Project); err != nil {
 			return resolved, err
 		}
-		resolved.ProjectID = project.ID
 	}
 	switch filter.Source {
 	case "":
@@ -49,11 +47,9 @@ func (o *Org) resolve(ctx context.Context, filter api.Filter) (ledger.Filter, er
 		}
 		resolved.Origin = attr.OriginApp
 	default:
-		source, err := o.findSource(ctx, filter.Source)
-		if err != nil {
+		if resolved.SourceID, err = o.sourceToFilterBy(ctx, filter.Source); err != nil {
 			return resolved, err
 		}
-		resolved.SourceID = source.ID
 	}
 	return resolved, nil
 }

@@ -7,16 +7,16 @@ func (s *Service) OrganizationOfSource(caller Principal, id string) (slug string
 		return "", false
 	}
 	for _, organization := range snapshot.Organizations() {
-		if _, err := snapshot.Source(organization.ID, id); err == nil && caller.reaches(organization.ID) {
+		if _, err := snapshot.Within(organization.ID, caller.access).Source(organization.ID, id); err == nil && caller.reaches(organization.ID) {
 			return organization.Slug, true
 		}
 	}
 	return "", false
 }
 
-// SourceName returns a source's name from memory, or its id if the name is not there yet.
+// SourceName returns the name of the source of a span that the caller has read, or its id if the name is not there yet.
 func (o *Org) SourceName(id string) string {
-	source, err := o.snapshot().Source(o.ID, id)
+	source, err := o.wholeSnapshot().Source(o.ID, id)
 	if err != nil {
 		return id
 	}

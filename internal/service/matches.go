@@ -37,7 +37,7 @@ func (o *Org) resolveMatches(matches []api.Match, people *ledger.People) (resolv
 		case given.Value == keyOfNone(match.By):
 			match.Value = ""
 		case match.By == ledger.ByTeam:
-			match.Value, err = findTeam(people, given.Value)
+			match.Value, err = o.findTeam(people, given.Value)
 		case match.By == ledger.ByTrace:
 			match.Value = strings.ToLower(given.Value)
 			if id, hexErr := hex.DecodeString(match.Value); hexErr != nil || len(id) != 16 {
@@ -58,9 +58,15 @@ func (o *Org) resolveMatches(matches []api.Match, people *ledger.People) (resolv
 	return resolved, nil
 }
 
-func findTeam(people *ledger.People, name string) (string, error) {
+// findTeam tells a narrowed caller nothing of which other teams there are.
+func (o *Org) findTeam(people *ledger.People, name string) (string, error) {
 	team, known := people.Team(name)
-	if !known {
+	switch access := o.caller.access; {
+	case access.Team != "" && !strings.EqualFold(name, access.Team):
+		return "", o.errOutOfScope()
+	case access.Narrowed():
+		return cmp.Or(team, name), nil
+	case !known:
 		return "", registry.Errorf(registry.ErrNotFound, "there is no team %.80q: 'spanledger people list' shows the teams", name)
 	}
 	return team, nil

@@ -57,7 +57,7 @@ func (o *Org) describeSpans(ctx context.Context, spans []ledger.Span) ([]api.Spa
 			parents, silent = append(parents, &spans[i].Event), append(silent, c)
 		}
 	}
-	records, err := o.service.storage.MessageRecords(ctx, parents)
+	records, err := o.reader().MessageRecords(ctx, parents)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +68,7 @@ func (o *Org) describeSpans(ctx context.Context, spans []ledger.Span) ([]api.Spa
 			events, owners = append(events, record), append(owners, &silent[i])
 		}
 	}
-	return described, o.service.storage.EachSpan(ctx, events, func(i int, record ledger.Span) error {
+	return described, o.reader().EachSpan(ctx, events, func(i int, record ledger.Span) error {
 		owners[i].borrow(record)
 		return nil
 	})

@@ -15,7 +15,7 @@ type names struct {
 }
 
 func (o *Org) names() names {
-	snapshot := o.snapshot()
+	snapshot := o.wholeSnapshot()
 	n := names{governanceID: registry.GovernanceProjectID(o.ID), projects: map[string]string{}, sources: map[string]string{}}
 	for _, project := range snapshot.Projects(o.ID) {
 		n.projects[project.ID] = project.Slug

@@ -2,7 +2,6 @@ package service
 
 import (
 	"context"
-	"errors"
 
 	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/registry"
@@ -40,35 +39,6 @@ func (s *Service) OpenAsSystem(ctx context.Context, slug string) (*Org, error) {
 
 // actor is who the audit trail says the caller is.
 func (o *Org) actor() string { return o.caller.actor }
-
-// find looks in memory, then in storage: another collector may have just made what is asked for.
-func find[T any](ctx context.Context, from *registry.Registry, lookUp func(*registry.Snapshot) (T, error)) (found T, err error) {
-	snapshot, err := from.Snapshot()
-	if err != nil {
-		return found, err
-	}
-	if found, err = lookUp(snapshot); !errors.Is(err, registry.ErrNotFound) {
-		return found, err
-	}
-	if snapshot, err = from.Refresh(ctx); err != nil {
-		return found, err
-	}
-	return lookUp(snapshot)
-}
-
-func (o *Org) findSource(ctx context.Context, id string) (registry.Source, error) {
-	return find(ctx, o.service.registry, func(snapshot *registry.Snapshot) (registry.Source, error) { return snapshot.Source(o.ID, id) })
-}
-
-func (o *Org) findProject(ctx context.Context, slug string) (registry.Project, error) {
-	return find(ctx, o.service.registry, func(snapshot *registry.Snapshot) (registry.Project, error) { return snapshot.Project(o.ID, slug) })
-}
-
-// snapshot is the newest in memory. Open has seen one, so there always is one.
-func (o *Org) snapshot() *registry.Snapshot {
-	snapshot, _ := o.service.registry.Snapshot()
-	return snapshot
-}
 
 // change runs an admin action. Every change goes through it.
 func change[T any](o *Org, action func(*registry.Registry, registry.Author) (T, error)) (T, error) {

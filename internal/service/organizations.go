@@ -49,7 +49,7 @@ func (o *Org) Update(ctx context.Context, update api.OrganizationUpdate) (api.Or
 
 // settings is the organization as the newest snapshot has it.
 func (o *Org) settings() registry.Organization {
-	return o.snapshot().OrganizationOf(registry.Record{OrganizationID: o.ID})
+	return o.wholeSnapshot().OrganizationOf(registry.Record{OrganizationID: o.ID})
 }
 
 func describeOrganization(organization registry.Organization) api.Organization {

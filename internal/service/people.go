@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -29,9 +30,11 @@ func (o *Org) People(ctx context.Context, team string) ([]api.Person, error) {
 	if err != nil {
 		return nil, err
 	}
-	wanted, known := current.people.Team(team)
-	if !known && team != "" && team != people.NoTeam {
-		return nil, registry.Errorf(registry.ErrNotFound, "no team %.80q", team)
+	wanted := ""
+	if team != "" && team != people.NoTeam {
+		if wanted, err = o.findTeam(current.people, team); err != nil {
+			return nil, err
+		}
 	}
 	listed, today := []api.Person{}, o.today()
 	for _, profile := range current.people.Profiles() {
@@ -39,7 +42,25 @@ func (o *Org) People(ctx context.Context, team string) ([]api.Person, error) {
 			listed = append(listed, describePerson(profile, today))
 		}
 	}
-	return listed, nil
+	return o.peopleInScope(listed, current.people), nil
+}
+
+// peopleInScope leaves a team its present members, without their other teams, and a person themselves.
+// The directory does not say who works in a project or a source, so those scopes hold nobody.
+func (o *Org) peopleInScope(all []api.Person, directory *ledger.People) []api.Person {
+	access := o.caller.access
+	if !access.Narrowed() {
+		return all
+	}
+	otherTeam := func(team string) bool { return access.Team != "" && !strings.EqualFold(team, access.Team) }
+	visible := []api.Person{}
+	for _, person := range all {
+		if access.ByPeople() && !otherTeam(person.Team) && (access.User == "" || directory.PersonOf(access.User) == person.User) {
+			person.Teams = slices.DeleteFunc(person.Teams, func(period api.TeamPeriod) bool { return otherTeam(period.Team) })
+			visible = append(visible, person)
+		}
+	}
+	return visible
 }
 
 // ImportPeople applies all of a file, or none of it. People whom it does not name stay as they are.

@@ -44,6 +44,12 @@ func (p Principal) IsAdmin() bool { return p.access.Role == registry.Admin }
 // IsOperator reports whether the caller holds the admin token.
 func (p Principal) IsOperator() bool { return p.operator }
 
+// SeesContent reports whether the caller may read prompts, attributes, metadata and error text.
+func (p Principal) SeesContent() bool { return p.IsAdmin() || p.access.Role == registry.Viewer }
+
+// SeesAll reports whether the caller may read everything in the organization, its credentials and the record of who did what too.
+func (p Principal) SeesAll() bool { return p.access.SeesAll() }
+
 // TokenID is empty for the operator and for a person.
 func (p Principal) TokenID() string { return p.token.ID }
 
@@ -53,7 +59,7 @@ func (p Principal) reaches(organizationID string) bool {
 
 // Identity describes the caller.
 func (p Principal) Identity() api.Identity {
-	return api.Identity{Role: string(p.access.Role), Organization: p.organization.Slug, Version: version.Version}
+	return api.Identity{Role: string(p.access.Role), Organization: p.organization.Slug, Narrowed: p.access.Narrowed(), Version: version.Version}
 }
 
 // Authenticate resolves a token from memory. It fails with tenancy.ErrUnauthorized or tenancy.ErrUnavailable.

@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"github.com/spanledger/spanledger/internal/ledger"
-	"github.com/spanledger/spanledger/internal/registry"
 )
 
 // maxRecordedPersons bounds a record's size. Its trace ids still lead to everyone.
@@ -28,7 +27,7 @@ const (
 
 // recordReading must succeed before the content of any of the spans leaves the service.
 func (o *Org) recordReading(ctx context.Context, route readingRoute, spans []*ledger.Event) error {
-	if len(spans) == 0 || o.caller.access.Role == registry.Reporter {
+	if len(spans) == 0 || !o.caller.SeesContent() {
 		return nil
 	}
 	traces, persons := map[string]struct{}{}, map[string]struct{}{}

@@ -18,6 +18,11 @@ import (
 // Storage is where spans are read, erased and verified.
 type Storage interface {
 	ledger.Reader
+	records
+}
+
+// records is all of storage but the reading of spans, which goes through a guard.
+type records interface {
 	ledger.Eraser
 	ledger.Verifier
 	ledger.Repricer
@@ -46,7 +51,8 @@ type Config struct {
 // Service answers authenticated callers.
 type Service struct {
 	registry  *registry.Registry
-	storage   Storage
+	storage   records
+	unguarded ledger.Reader
 	adminHash [sha256.Size]byte
 	publicURL string
 	logger    *zap.Logger
@@ -69,6 +75,7 @@ func New(config Config) *Service {
 	return &Service{
 		registry:  config.Registry,
 		storage:   config.Storage,
+		unguarded: config.Storage,
 		adminHash: sha256.Sum256([]byte(config.AdminToken)),
 		publicURL: strings.TrimRight(config.PublicURL, "/"),
 		logger:    config.Logger,

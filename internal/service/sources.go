@@ -44,7 +44,7 @@ func (o *Org) Health(ctx context.Context, id string) (api.Health, error) {
 		activity, err = o.activity(ctx)
 		return err
 	})
-	w, err := o.service.storage.Windows(ctx, o.ID, source.ID)
+	w, err := o.reader().Windows(ctx, o.ID, source.ID)
 	err = cmp.Or(reading.Wait(), err)
 	return api.Health{
 		Source:    o.describeSource(source, activity),

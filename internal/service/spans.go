@@ -41,7 +41,7 @@ func (o *Org) Spans(ctx context.Context, query api.SpanQuery) (api.SpanPage, err
 		}
 		search.Metadata = append(search.Metadata, wanted)
 	}
-	page, err := o.service.storage.Search(ctx, search)
+	page, err := o.reader().Search(ctx, search)
 	if err != nil {
 		return api.SpanPage{}, err
 	}
@@ -83,8 +83,8 @@ func (o *Org) Events(ctx context.Context, sourceID, cursor string, limit int) (a
 	var page ledger.TrailPage
 	// A limit of 0 asks only for the cursor and the standing.
 	if cursor == "" {
-		page, err = o.service.storage.Latest(ctx, filter, max(limit, 1))
-	} else if page, err = o.service.storage.After(ctx, filter, position, max(limit, 1)); limit == 0 {
+		page, err = o.reader().Latest(ctx, filter, max(limit, 1))
+	} else if page, err = o.reader().After(ctx, filter, position, max(limit, 1)); limit == 0 {
 		page.Next = position
 	}
 	names := o.names()

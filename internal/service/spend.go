@@ -27,7 +27,7 @@ func (o *Org) Spend(ctx context.Context, query api.SpendQuery) (api.Spend, error
 	if err != nil {
 		return api.Spend{}, err
 	}
-	breakdown, err := o.service.storage.Breakdown(ctx, ledger.BreakdownQuery{Filter: filter, By: by, Limit: cmp.Or(query.Limit, defaultRows(by))})
+	breakdown, err := o.reader().Breakdown(ctx, ledger.BreakdownQuery{Filter: filter, By: by, Limit: cmp.Or(query.Limit, defaultRows(by))})
 	if err != nil {
 		return api.Spend{}, err
 	}
@@ -85,7 +85,7 @@ func (o *Org) Overview(ctx context.Context, query api.OverviewQuery) (api.Overvi
 	if err != nil {
 		return api.Overview{}, err
 	}
-	overview, err := o.service.storage.Overview(ctx, resolved)
+	overview, err := o.reader().Overview(ctx, resolved)
 	if err != nil {
 		return api.Overview{}, err
 	}

@@ -28,6 +28,9 @@ func (n names) caveat(caveat ledger.Caveat, settledThrough api.Time) api.Caveat 
 		Cause: string(caveat.Cause), Project: n.project(caveat.ProjectID, caveat.SourceID), SourceID: caveat.SourceID, TraceID: caveat.TraceID.String(),
 	}
 	trace := "trace " + described.TraceID
+	if caveat.TraceID.IsEmpty() {
+		trace = "a trace that bears on these figures"
+	}
 	if caveat.SourceID != "" {
 		trace += " of source " + n.key(ledger.BySource, caveat.SourceID)
 	} else if described.Project != "" {

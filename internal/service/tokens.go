@@ -58,7 +58,14 @@ func (o *Org) resolveAccess(ctx context.Context, request api.NewToken) (registry
 			return access, err
 		}
 	}
-	return access, nil
+	if request.Team == "" {
+		return access, nil
+	}
+	directory, err := o.newestDirectory(ctx)
+	if err == nil {
+		access.Team, err = o.findTeam(directory.people, request.Team)
+	}
+	return access, err
 }
 
 // expiry reads a duration, a date or a time. A token cannot make one that outlasts it.

@@ -42,7 +42,7 @@ func (o *Org) openTrace(ctx context.Context, id string, only pcommon.SpanID) (*T
 		return nil, Invalid("trace id %.80q must be 32 hexadecimal digits", id)
 	}
 	query := ledger.TraceQuery{OrganizationID: o.ID, TraceID: pcommon.TraceID(raw), SpanID: only, PartSize: tracePartSize}
-	first, err := o.service.storage.Outline(ctx, query)
+	first, err := o.reader().Outline(ctx, query)
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +73,7 @@ func (t *Trace) eachPart(ctx context.Context, visit func([]ledger.Outline) error
 			return err
 		}
 		query.After = part.Next
-		if part, err = t.org.service.storage.Outline(ctx, query); err != nil {
+		if part, err = t.org.reader().Outline(ctx, query); err != nil {
 			return err
 		}
 	}
@@ -152,7 +152,7 @@ func spanIDIn(key string) pcommon.SpanID {
 
 // readSpans reads each span followed by its message records, and visits it once those are in.
 func (t *Trace) readSpans(ctx context.Context, outlines []ledger.Outline, visit func(api.Span) error) error {
-	storage := t.org.service.storage
+	storage := t.org.reader()
 	parents := convert(outlines, func(outline ledger.Outline) *ledger.Event { return outline.Event })
 	if err := t.org.recordReading(ctx, byTrace, parents); err != nil {
 		return err

@@ -50,6 +50,9 @@ func mapBodies[Body, Event any](eventOf func(ledger.TrailRecord, Body, ocsf.Name
 
 // trailEvents maps up to limit records past after. It has all of them up to reached, which is through unless there are more.
 func (o *Org) trailEvents(ctx context.Context, after, through ledger.Position, limit int) (events []trailEvent, reached ledger.Position, err error) {
+	if !o.caller.SeesAll() {
+		return nil, through, nil
+	}
 	organizationIDs := []string{o.ID}
 	// What belongs to no organization is no tenant's to read.
 	if o.Slug == registry.DefaultSlug && o.caller.IsOperator() {
@@ -86,7 +89,7 @@ func (p *TrailPage) addRecords(ctx context.Context, o *Org, after, through ledge
 		p.events = slices.DeleteFunc(p.events, func(event ledger.Event) bool { return event.Position.Compare(reached) > 0 })
 	}
 	names := ocsf.Names{Organization: o.Slug, ProductVersion: version.Version}
-	for _, change := range p.snapshot.Trail(o.ID, after, reached) {
+	for _, change := range o.within(p.snapshot).Trail(o.ID, after, reached) {
 		others = append(others, trailEvent{change.Position, p.adminEvent(change, names)})
 	}
 	findings, err := o.findings(ctx, after, reached, names)
