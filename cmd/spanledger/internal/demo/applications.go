@@ -61,48 +61,6 @@ func tool(s *story, name, arguments, result string) {
 	})
 }
 
-// supportConversation names its user on the root alone, and repeats its calls' tokens there.
-func supportConversation(s *story) {
-	who, problem, m := pick(s, customers), pick(s, supportCases), pick(s, []model{sonnet, sonnet, haiku})
-	thread := fmt.Sprintf("%s-%s-%s", who.id, problem.topic, s.clock.Format("0102"))
-	s.span("invoke_agent support", func(agent step) {
-		agent.text("gen_ai.operation.name", "invoke_agent")
-		agent.text("gen_ai.agent.name", "support")
-		agent.text("user.email", pick(s, supportTeam))
-		agent.text("respan.customer.identifier", who.id)
-		agent.text("respan.customer.name", who.name)
-		agent.text("respan.customer.email", who.email)
-		agent.text("respan.thread.id", thread)
-		agent.text("respan.metadata", jsonText(map[string]string{"plan": who.plan, "topic": problem.topic}))
-
-		prompt := []message{
-			says("system", "You are a support agent. Look facts up before you answer, and keep it short."),
-			says("user", problem.question),
-		}
-		toolCall := message{"assistant", []part{{Type: "tool_call", Name: problem.tool, Arguments: problem.arguments}}}
-		toolResult := message{"tool", []part{{Type: "tool_call_response", Response: problem.result}}}
-		context, planned, answered := s.between(9_000, 32_000), s.between(60, 180), s.between(200, 700)
-
-		var refused *step
-		if s.chance(0.04) {
-			attempt := s.span("chat "+m.name, func(call step) {
-				describeChat(call, m)
-				s.wait(80, 200)
-				s.fail(call, "rate_limit_error", "429: too many requests for this model")
-			})
-			refused = &attempt
-			s.wait(1000, 2000)
-		}
-		if plan := chat(s, m, context, planned, prompt, toolCall); refused != nil {
-			plan.link(*refused, "retry")
-		}
-		tool(s, problem.tool, problem.arguments, problem.result)
-		chat(s, m, context+900, answered, append(prompt, toolCall, toolResult), says("assistant", problem.answer))
-		agent.count("gen_ai.usage.input_tokens", 2*context+900)
-		agent.count("gen_ai.usage.output_tokens", planned+answered)
-	})
-}
-
 // documentSearch speaks OpenInference.
 func documentSearch(s *story) {
 	search := pick(s, searches)

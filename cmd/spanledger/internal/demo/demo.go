@@ -35,6 +35,8 @@ type Result struct {
 	Spans int `json:"spans"`
 	// Rejected counts those that were sent wrong on purpose.
 	Rejected int `json:"rejected"`
+	// Notes say what the organization's own setup kept out.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // Run sends the traffic of the last days. Whatever happens, it tries to leave no credential usable.
@@ -60,6 +62,9 @@ func Run(ctx context.Context, client *api.Client, days int) (result Result, err 
 	})
 
 	result = Result{Project: ProjectSlug, SourceID: source.ID}
+	if result.Notes, err = describeOrganization(ctx, client); err != nil {
+		return result, err
+	}
 	app, feed := route{key.OTLPURL, key.Secret}, route{source.OTLPURL, source.Secret}
 	now := time.Now()
 	for left := days - 1; left >= 0; left-- {

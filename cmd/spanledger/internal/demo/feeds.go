@@ -8,7 +8,11 @@ func codingTask(s *story) {
 	prompt := []message{says("user", task.question)}
 	s.span("invoke_agent coder", func(agent step) {
 		agent.text("gen_ai.operation.name", "invoke_agent")
-		agent.text("user.email", pick(s, engineers))
+		if user := pick(s, engineers); s.chance(0.4) {
+			agent.text("user.id", hashedID(user))
+		} else {
+			agent.text("user.email", user)
+		}
 		agent.text("session.id", fmt.Sprintf("code-%05d", s.between(1, 99_999)))
 		agent.text("repository", pick(s, []string{"shop/api", "shop/web", "shop/infra"}))
 
@@ -48,6 +52,14 @@ var codingTools = []struct{ name, arguments, result string }{
 // gatewayCall is one span from a proxy that knows the cost, but not always the person.
 func gatewayCall(s *story) {
 	m, talk := pick(s, []model{gemini, gpt, sonnet}), pick(s, gatewayPrompts)
+	if m == gemini && s.chance(0.03) {
+		s.span("chat "+m.name, func(call step) {
+			describeChat(call, m)
+			s.wait(200, 900)
+			s.fail(call, "unavailable", "503: the model is overloaded")
+		})
+		return
+	}
 	input, output := s.between(8000, 120_000), s.between(300, 2200)
 	call := chat(s, m, input, output, []message{says("user", talk.question)}, says("assistant", talk.answer))
 	call.number("gen_ai.usage.cost", m.cost(input, 0, output))

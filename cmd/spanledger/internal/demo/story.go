@@ -10,7 +10,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 )
 
-// A story writes the spans of one trace, on a clock that moves as they take time.
+// A story writes the spans of one trace or conversation, on a clock that moves as they take time.
 type story struct {
 	random *rand.Rand
 	spans  ptrace.SpanSlice
@@ -19,13 +19,21 @@ type story struct {
 	traceID pcommon.TraceID
 	clock   time.Time
 	parent  pcommon.SpanID
+	// feature goes on each root span, from which the others inherit it.
+	feature string
 }
+
+const featureKey = "feature"
 
 func newStory(random *rand.Rand, spans ptrace.SpanSlice, start time.Time) *story {
 	s := &story{random: random, spans: spans, clock: start}
-	binary.BigEndian.PutUint64(s.traceID[:8], random.Uint64())
-	binary.BigEndian.PutUint64(s.traceID[8:], random.Uint64())
+	s.nextTrace()
 	return s
+}
+
+func (s *story) nextTrace() {
+	binary.BigEndian.PutUint64(s.traceID[:8], s.random.Uint64())
+	binary.BigEndian.PutUint64(s.traceID[8:], s.random.Uint64())
 }
 
 // step is a span that is being written.
@@ -44,6 +52,9 @@ func (s *story) span(name string, body func(step)) step {
 	span.SetSpanID(id)
 	span.SetParentSpanID(s.parent)
 	span.SetStartTimestamp(pcommon.NewTimestampFromTime(s.clock))
+	if s.parent.IsEmpty() && s.feature != "" {
+		span.Attributes().PutStr(featureKey, s.feature)
+	}
 
 	s.parent = id
 	s.wait(1, 12)

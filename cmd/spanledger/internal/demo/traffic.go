@@ -20,7 +20,7 @@ type traffic struct {
 
 // A scenario is one kind of trace.
 type scenario struct {
-	service string
+	service, feature string
 	// peakPerHour is the mean number of traces in the busiest hour of a weekday.
 	peakPerHour float64
 	// offHours is the share of that rate that is left at night.
@@ -32,14 +32,14 @@ type scenario struct {
 }
 
 var scenarios = []scenario{
-	{service: "support-agent", peakPerHour: 9, offHours: 0.15, play: supportConversation},
-	{service: "docs-search", peakPerHour: 6, offHours: 0.1, play: documentSearch},
-	{service: "sales-assistant", peakPerHour: 3, offHours: 0.02, play: accountBrief},
-	{service: "ticket-triage", peakPerHour: 2, offHours: 0.8, play: ticketTriage},
-	{service: "coding-agent", peakPerHour: 4, offHours: 0.02, toSource: true, play: codingTask},
+	{service: "support-agent", feature: "support-chat", peakPerHour: 9, offHours: 0.15, play: supportConversation},
+	{service: "docs-search", feature: "search", peakPerHour: 6, offHours: 0.1, play: documentSearch},
+	{service: "sales-assistant", feature: "briefs", peakPerHour: 3, offHours: 0.02, play: accountBrief},
+	{service: "ticket-triage", feature: "triage", peakPerHour: 2, offHours: 0.8, play: ticketTriage},
+	{service: "coding-agent", feature: "coding", peakPerHour: 4, offHours: 0.02, toSource: true, play: codingTask},
 	{service: "llm-gateway", peakPerHour: 6, offHours: 0.1, toSource: true, play: gatewayCall},
-	{service: "contract-review", peakPerHour: 2, offHours: 0.1, proxied: true, play: proxiedCall},
-	{service: "website-chat", peakPerHour: 1, offHours: 0.3, play: streamedReply},
+	{service: "contract-review", feature: "contracts", peakPerHour: 2, offHours: 0.1, proxied: true, play: proxiedCall},
+	{service: "website-chat", feature: "support-chat", peakPerHour: 1, offHours: 0.3, play: streamedReply},
 }
 
 // generate makes the traces that start in [since, until). Each depends only on its
@@ -59,7 +59,7 @@ func generate(since, until time.Time) traffic {
 				random := seeded(schedule.Uint64(), schedule.Uint64())
 				if !start.Before(since) && start.Before(until) {
 					story := newStory(random, spans, start)
-					story.gateway = gateway
+					story.gateway, story.feature = gateway, s.feature
 					s.play(story)
 				}
 			}
