@@ -2,14 +2,16 @@ package web
 
 import (
 	"cmp"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/spanledger/spanledger/extension/consoleextension/internal/web/chart"
 	"github.com/spanledger/spanledger/extension/consoleextension/internal/web/format"
 	"github.com/spanledger/spanledger/internal/api"
+	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/snippets"
 )
 
@@ -17,20 +19,36 @@ import (
 const dashboardPeriod = "30d"
 
 type dashboard struct {
-	frame
+	report
 	api.Overview
-	Filters filters
-	query   url.Values
+	Latency api.Latency
 }
 
-func (v *visit) readDashboard() (dashboard, error) {
-	page := dashboard{frame: v.framed("Governance", dashboardPath), query: v.query}
-	var err error
-	if page.Filters, err = v.readFilters(dashboardPeriod); err != nil {
+func (v *visit) readDashboard() (page dashboard, err error) {
+	if page.report, err = v.readReport("Governance", dashboardPath, dashboardPeriod, "by", "all"); err != nil {
 		return page, err
 	}
-	page.Overview, err = v.org.Overview(v.context(), api.OverviewQuery{Filter: page.Filters.Filter, StackBy: v.query.Get("by")})
+	reads, ctx := errgroup.WithContext(v.context())
+	reads.Go(func() (err error) {
+		page.Overview, err = v.org.Overview(ctx, api.OverviewQuery{Filter: page.Filters.Filter, StackBy: v.query.Get("by")})
+		return err
+	})
+	reads.Go(func() (err error) {
+		page.Latency, err = v.org.Latency(ctx, page.Filters.Filter)
+		return err
+	})
+	err = reads.Wait()
 	return page, err
+}
+
+// hasNothing reports whether the organization has neither spans nor a history.
+func (v *visit) hasNothing() (bool, error) {
+	newest, err := v.org.Spans(v.context(), api.SpanQuery{Limit: 1})
+	if err != nil || len(newest.Spans) > 0 {
+		return false, err
+	}
+	ever, err := v.org.Spend(v.context(), api.SpendQuery{Filter: api.Filter{Since: time.Unix(0, 0)}, By: string(ledger.ByProject)})
+	return ever.Total.Events == 0, err
 }
 
 func showDashboard(v *visit) error {
@@ -39,11 +57,11 @@ func showDashboard(v *visit) error {
 		return err
 	}
 	if page.Current.Events+page.Previous.Events == 0 {
-		newest, err := v.org.Spans(v.context(), api.SpanQuery{Limit: 1})
+		empty, err := v.hasNothing()
 		if err != nil {
 			return err
 		}
-		if len(newest.Spans) == 0 {
+		if empty {
 			environment := sdkEnvironment(snippets.Sender{URL: v.service.TracesURL(), Secret: "YOUR_KEY"})
 			return v.render("welcome", welcomePage{page.frame, environment, page.Filters.sources})
 		}
@@ -57,58 +75,50 @@ type welcomePage struct {
 	Sources     []api.Source
 }
 
-// Period words the time that the figures cover.
-func (d dashboard) Period() string {
-	if d.Filters.parameters.Get("period") == customPeriod {
-		return d.Since.Format("Jan 2, 2006") + " to " + d.Until.Add(-day).Format("Jan 2, 2006") + ", UTC"
-	}
-	const layout = "Jan 2, 2006 15:04"
-	return d.Since.UTC().Format(layout) + " to " + d.Until.UTC().Format(layout) + " UTC"
-}
-
-// With returns the page's address with one parameter changed.
-func (d dashboard) With(name, value string) string {
-	return d.linkWith(dashboardPath, d.query, name, value)
-}
-
 // Download returns the address of a table's CSV.
 func (d dashboard) Download(table string) string {
-	return d.linkWith(dashboardPath+"/"+table+".csv", d.Filters.parameters, "by", d.query.Get("by"))
+	return d.At(dashboardPath+"/"+table+".csv", "by", d.own.Get("by"))
 }
 
 // Spans leads to the spans behind a figure.
 func (d dashboard) Spans(name, value string) string {
-	return d.linkWith(tracesPath, d.Filters.parameters, name, value)
+	return d.At(tracesPath, name, value)
 }
 
 // Examples leads to the spans of a doubt.
 func (d dashboard) Examples(doubt api.Doubt) string {
-	return d.linkWith(tracesPath, d.Filters.parameters, "doubt", doubt.Cause, "sender", doubt.Sender, "model", doubt.Model)
+	return d.At(tracesPath, "doubt", doubt.Cause, "sender", doubt.Sender, "model", doubt.Model)
 }
 
-// Doubted is the events of all doubts.
-func (d dashboard) Doubted() (events uint64) {
-	for _, doubt := range d.Doubts {
+// doubted is the events of all doubts.
+func doubted(doubts []api.Doubt) (events uint64) {
+	for _, doubt := range doubts {
 		events += doubt.Events
 	}
 	return events
 }
 
-// SeriesSpans leads to the spans of an entry of the legend, whose key is a name where the filter takes an id.
-func (d dashboard) SeriesSpans(key string) string {
+// NarrowedToSeries is the page for an entry of the legend, whose key is a name where the filter takes an id.
+func (d dashboard) NarrowedToSeries(key string) string {
 	if at := slices.IndexFunc(d.BySource, func(row api.Row) bool { return row.Key == key }); d.StackBy == "source" && at >= 0 {
 		key = cmp.Or(d.BySource[at].ID, key)
 	}
-	return d.Spans(d.StackBy, key)
+	return d.Narrowed(d.StackBy, key)
 }
 
-func (d dashboard) Stacks() []option {
-	return selecting(d.StackBy, option{Value: "model", Label: "Model"}, option{Value: "user", Label: "User"},
-		option{Value: "project", Label: "Project"}, option{Value: "source", Label: "Source"})
+func (d dashboard) Stacks() (stacks []option) {
+	for _, by := range []string{"model", "team", "user", "customer", "project", "source"} {
+		stacks = append(stacks, option{Value: by, Label: dimensionLabel(by)})
+	}
+	return including(d.StackBy, stacks)
 }
 
 func (d dashboard) Chart() chart.Chart {
-	return chart.New(d.Series, d.Since.Time, d.Until.Time, time.Duration(d.StepSeconds)*time.Second)
+	starts := make([]time.Time, len(d.Buckets))
+	for at, start := range d.Buckets {
+		starts[at] = start.In(d.Filters.zone)
+	}
+	return chart.New(d.Series, starts, time.Duration(d.StepSeconds)*time.Second)
 }
 
 // Step words the time that one bar of the chart covers.

@@ -3,6 +3,7 @@ package web
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"mime"
 	"strconv"
 	"time"
@@ -13,18 +14,29 @@ import (
 )
 
 // downloads give the dashboard's tables whole, with exact amounts.
-var downloads = map[string]func(dashboard) [][]string{
-	"users.csv":    func(d dashboard) [][]string { return api.SpendRecords("user", d.ByUser) },
-	"models.csv":   func(d dashboard) [][]string { return api.SpendRecords("model", d.ByModel) },
-	"sources.csv":  healthRecords,
-	"unpriced.csv": unpricedRecords,
-	"doubts.csv":   doubtRecords,
-	"series.csv":   seriesRecords,
+var downloads = map[string]func(io.Writer, dashboard) error{
+	"users.csv":     func(w io.Writer, d dashboard) error { return d.writeSpend(w, "user", d.ByUser) },
+	"models.csv":    func(w io.Writer, d dashboard) error { return d.writeSpend(w, "model", d.ByModel) },
+	"teams.csv":     func(w io.Writer, d dashboard) error { return d.writeSpend(w, "team", d.ByTeam) },
+	"customers.csv": func(w io.Writer, d dashboard) error { return d.writeSpend(w, "customer", d.ByCustomer) },
+	"latency.csv":   func(w io.Writer, d dashboard) error { return api.WriteCSV(w, latencyRecords(d), d.Latency.Standing) },
+	"sources.csv":   recordsOf(healthRecords),
+	"unpriced.csv":  recordsOf(unpricedRecords),
+	"doubts.csv":    recordsOf(doubtRecords),
+	"series.csv":    recordsOf(seriesRecords),
+}
+
+func recordsOf(records func(dashboard) [][]string) func(io.Writer, dashboard) error {
+	return func(w io.Writer, d dashboard) error { return api.WriteCSV(w, records(d), d.Standing) }
+}
+
+func (d dashboard) writeSpend(w io.Writer, by string, rows []api.Row) error {
+	return api.WriteSpendCSV(w, api.Spend{By: by, Rows: rows, Standing: d.Standing})
 }
 
 func downloadTable(v *visit) error {
 	name := v.r.PathValue("table")
-	records, found := downloads[name]
+	write, found := downloads[name]
 	if !found {
 		return registry.Errorf(registry.ErrNotFound, "the dashboard has no table %.80q", name)
 	}
@@ -32,16 +44,27 @@ func downloadTable(v *visit) error {
 	if err != nil {
 		return err
 	}
+	return v.sendCSV(page.fileName(name, page.Since, &page.Until, page.Standing), func(w io.Writer) error { return write(w, page) })
+}
+
+func (r report) fileName(table string, since api.Time, until *api.Time, standing api.Standing) string {
+	last := time.Now()
+	if until != nil {
+		last = until.Add(-1)
+	}
+	if standing.Provisional {
+		table = "provisional-" + table
+	}
+	date := func(t time.Time) string { return t.In(r.Filters.zone).Format(time.DateOnly) }
+	return fmt.Sprintf("spanledger-%s-%s-to-%s-%s", r.Org, date(since.Time), date(last), table)
+}
+
+func (v *visit) sendCSV(filename string, write func(io.Writer) error) error {
 	// Without the byte order mark, Excel reads UTF-8 as the machine's code page.
 	file := bytes.NewBufferString("\ufeff")
-	if err := api.WriteCSV(file, records(page), page.Standing); err != nil {
+	if err := write(file); err != nil {
 		return err
 	}
-	if page.Provisional {
-		name = "provisional-" + name
-	}
-	first, last := page.Since.UTC().Format(time.DateOnly), page.Until.UTC().Add(-1).Format(time.DateOnly)
-	filename := fmt.Sprintf("spanledger-%s-%s-to-%s-%s", page.Org, first, last, name)
 	v.w.Header().Set("Content-Type", "text/csv; charset=utf-8")
 	v.w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": filename}))
 	_, _ = file.WriteTo(v.w) // Only a browser that has left fails this.

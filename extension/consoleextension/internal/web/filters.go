@@ -1,48 +1,44 @@
 package web
 
 import (
-	"cmp"
+	"maps"
 	"net/url"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/attr"
+	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/registry"
 	"github.com/spanledger/spanledger/internal/service"
 )
 
-const (
-	customPeriod = "custom"
-	anyTime      = "all"
-	day          = 24 * time.Hour
-)
-
-var periods = []option{
-	{Value: "1h", Label: "Last hour"},
-	{Value: "24h", Label: "Last 24 hours"},
-	{Value: "7d", Label: "Last 7 days"},
-	{Value: "30d", Label: "Last 30 days"},
-	{Value: "90d", Label: "Last 90 days"},
-	{Value: "365d", Label: "Last 365 days"},
-	{Value: customPeriod, Label: "Dates…"},
-}
-
-// filters are the period, origin, project and source of an address, and the menus that change them.
+// filters are all that an address says of which events it is about, and the controls that change that.
 type filters struct {
 	api.Filter
 	// parameters carry the filters on to another page.
 	parameters url.Values
 	sources    []api.Source
+	// tags has the organization's keys.
+	tags []string
+	zone *time.Location
+	// age is set where the period ends now.
+	age string
 
 	Periods, Origins, Projects, Sources []option
-	From, To                            string
+	From, To, MonthField                string
 }
 
 func (v *visit) readFilters(defaultPeriod string) (f filters, err error) {
-	f.Filter = api.Filter{Origin: v.query.Get("origin"), Project: v.query.Get("project"), Source: v.query.Get("source")}
-	f.parameters = url.Values{"origin": {f.Origin}, "project": {f.Project}, "source": {f.Source}}
-	if err = f.readPeriod(v.query, defaultPeriod, time.Now().UTC()); err != nil {
+	if f.Filter, err = api.ParseFilter(withoutPeriod(withTags(v.query)), time.Now()); err != nil {
+		return f, service.Invalid("%v", err)
+	}
+	if f.zone, err = v.zone(); err != nil {
+		return f, err
+	}
+	f.parameters, f.tags = f.Values(), v.org.Tags
+	if err = f.readPeriod(v.query, defaultPeriod, time.Now().In(f.zone)); err != nil {
 		return f, err
 	}
 	if f.sources, err = v.org.Sources(v.context(), true); err != nil {
@@ -62,40 +58,61 @@ func (v *visit) readFilters(defaultPeriod string) (f filters, err error) {
 	return f, nil
 }
 
-// readPeriod takes an age, or two dates that both lie inside the period.
-func (f *filters) readPeriod(query url.Values, defaultPeriod string, now time.Time) error {
-	period, choices := query.Get("period"), periods
-	if period == "" && query.Get("from")+query.Get("to") != "" {
-		period = customPeriod
+// withTags reads a form's tag:KEY=VALUE as tag=KEY=VALUE.
+func withTags(query url.Values) url.Values {
+	read := maps.Clone(query)
+	for _, name := range slices.Sorted(maps.Keys(query)) {
+		for _, value := range query[name] {
+			if key, isTag := ledger.Dimension(name).Tag(); isTag && value != "" {
+				read[api.TagParameter] = append(slices.Clip(read[api.TagParameter]), key+"="+value)
+			}
+		}
 	}
-	period = cmp.Or(period, defaultPeriod)
-	if defaultPeriod == anyTime {
-		choices = append([]option{{Value: anyTime, Label: "Any time"}}, periods...)
-	}
-	f.Periods = including(period, choices)
-	f.parameters.Set("period", period)
-	f.From, f.To = now.Format("2006-01")+"-01", now.Format(time.DateOnly)
+	return read
+}
 
-	switch {
-	case period == anyTime && defaultPeriod == anyTime:
-	case period == customPeriod:
-		f.From, f.To = cmp.Or(query.Get("from"), f.From), cmp.Or(query.Get("to"), f.To)
-		first, firstErr := time.Parse(time.DateOnly, f.From)
-		last, lastErr := time.Parse(time.DateOnly, f.To)
-		if firstErr != nil || lastErr != nil || last.Before(first) || first.Year() < 1970 || last.Year() > 2200 {
-			return service.Invalid("from (%.40q) and to (%.40q) must be dates such as 2026-04-27, in order, between 1970 and 2200", f.From, f.To)
-		}
-		f.Since, f.Until = first, last.Add(day)
-		f.parameters.Set("from", f.From)
-		f.parameters.Set("to", f.To)
-	default:
-		age, err := api.ParseDuration(period)
-		if err != nil || age == 0 || age > now.Sub(time.Unix(0, 0)) {
-			return service.Invalid("period %.40q must be an age such as 24h or 30d", period)
-		}
-		f.Since, f.Until = now.Add(-age), now
+func withoutPeriod(query url.Values) url.Values {
+	rest := maps.Clone(query)
+	maps.DeleteFunc(rest, func(name string, _ []string) bool { return slices.Contains(periodParameters, name) })
+	return rest
+}
+
+// keeping is the parameters with other matches.
+func (f filters) keeping(keep func(api.Match) bool, more ...api.Match) url.Values {
+	parameters := url.Values{}
+	maps.Copy(parameters, f.parameters)
+	for _, match := range f.Matches {
+		name, _ := match.Parameter()
+		parameters.Del(name)
 	}
-	return nil
+	for _, match := range f.Matches {
+		if keep(match) {
+			parameters.Add(match.Parameter())
+		}
+	}
+	for _, match := range more {
+		parameters.Add(match.Parameter())
+	}
+	return parameters
+}
+
+// narrowed is the parameters that select one row of a report. value is the row's id if it has one, and else its key.
+func (f filters) narrowed(by, value string) url.Values {
+	others := func(match api.Match) bool { return match.By != by }
+	parameters := f.keeping(others)
+	switch ledger.Dimension(by) {
+	case ledger.ByProject, ledger.BySource:
+		parameters.Set(by, value)
+	case ledger.ByDay:
+		parameters = withoutPeriod(parameters)
+		parameters["from"], parameters["to"] = []string{value}, []string{value}
+	case ledger.ByMonth:
+		parameters = withoutPeriod(parameters)
+		parameters.Set("month", value)
+	default:
+		return f.keeping(others, api.Match{By: by, Value: value})
+	}
+	return parameters
 }
 
 // including selects value, and adds it where a typed address holds one that the menu lacks.
@@ -112,4 +129,15 @@ func markArchived(name, status string) string {
 		return name + " (archived)"
 	}
 	return name
+}
+
+// dimensionLabel words a dimension. A tag goes by its key.
+func dimensionLabel(by string) string {
+	if key, isTag := strings.CutPrefix(by, "tag:"); isTag {
+		return "Tag " + key
+	}
+	if ledger.Dimension(by) == ledger.ByThread {
+		return "Conversation"
+	}
+	return capitalized(by)
 }

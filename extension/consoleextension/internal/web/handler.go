@@ -59,6 +59,12 @@ func (c console) routes() *router {
 	mux.Handle("GET "+dashboardPath, c.page(showDashboard))
 	mux.Handle("GET "+dashboardPath+"/{table}", c.page(downloadTable))
 
+	mux.Handle("GET "+explorePath, c.page(showExplore))
+	mux.Handle("GET "+explorePath+"/spend.csv", c.page(downloadAnswer))
+	mux.Handle("GET "+conversationsPath, c.page(showConversations))
+	mux.Handle("GET "+conversationPath, c.page(showConversation))
+
+	mux.Handle("GET "+traceListPath, c.page(showTraceList))
 	mux.Handle("GET "+tracesPath, c.page(showSearch))
 	mux.Handle("GET "+tracesPath+"/{id}", c.page(showTrace))
 	mux.Handle("GET "+tracesPath+"/{id}/span", c.fragment(showSpan))

@@ -7,6 +7,8 @@ const settingsPrefix = "/settings/"
 // sections lists the pages of the navigation, in order. Those under settingsPrefix share one entry, and have a row of their own.
 var sections = []option{
 	{Value: dashboardPath, Label: "Governance"},
+	{Value: explorePath, Label: "Explore"},
+	{Value: conversationsPath, Label: "Conversations"},
 	{Value: tracesPath, Label: "Traces"},
 	{Value: alertsPath, Label: "Alerts"},
 
@@ -30,6 +32,9 @@ func isSetting(path string) bool { return strings.HasPrefix(path, settingsPrefix
 // Sections is the first row of the navigation.
 func (f frame) Sections() (entries []option) {
 	for _, section := range selecting(f.Section, sections...) {
+		if section.Value == tracesPath {
+			section.Value = traceListPath
+		}
 		if !isSetting(section.Value) {
 			entries = append(entries, section)
 		}

@@ -10,9 +10,8 @@ import (
 )
 
 type searchPage struct {
-	frame
+	report
 	api.SpanPage
-	Filters    filters
 	Query      url.Values
 	SourceName func(id string) string
 }
@@ -21,16 +20,12 @@ func showSearch(v *visit) error {
 	if id := strings.TrimSpace(v.query.Get("trace")); id != "" {
 		return v.goTo(localAddress(v.frame.Link(tracesPath + "/" + id)))
 	}
-	filters, err := v.readFilters(anyTime)
+	page, err := v.readReport("Traces", tracesPath, anyTime, "group", "sender", "doubt", "meta", "errors", "denied")
 	if err != nil {
 		return err
 	}
 	found, err := v.org.Spans(v.context(), api.SpanQuery{
-		Filter:     filters.Filter,
-		User:       v.query.Get("user"),
-		Model:      v.query.Get("model"),
-		Customer:   v.query.Get("customer"),
-		Thread:     v.query.Get("thread"),
+		Filter:     page.Filters.Filter,
 		TraceGroup: v.query.Get("group"),
 		OnlyFailed: v.query.Get("errors") != "",
 		OnlyDenied: v.query.Get("denied") != "",
@@ -42,11 +37,16 @@ func showSearch(v *visit) error {
 	if err != nil {
 		return err
 	}
-	return v.render("search", searchPage{v.framed("Traces", tracesPath), found, filters, v.query, v.org.SourceName})
+	return v.render("search", searchPage{page, found, v.query, v.org.SourceName})
 }
 
 func metadataTerms(query url.Values) []string {
 	return slices.DeleteFunc(slices.Clone(query["meta"]), func(term string) bool { return term == "" })
+}
+
+// SearchFields leaves out the trace, which has a form of its own.
+func (p searchPage) SearchFields() []field {
+	return slices.DeleteFunc(p.MatchFields(), func(f field) bool { return f.Name == string(ledger.ByTrace) })
 }
 
 // MetadataFields has a field for each term, and an empty one for the next.

@@ -17,24 +17,45 @@ const (
 
 // A spendTable is the largest rows of a breakdown, and the sum of the others.
 type spendTable struct {
-	Name, Heading, Download string
-	Rows                    []spendRow
-	Total, Rest             api.Totals
-	RestCount               int
+	Name, Heading, Download, Explore string
+	Rows                             []spendRow
+	Total, Rest                      api.Totals
+	RestCount                        int
 	// NotModels sums the tools and other spans that the table of models does not list.
 	NotModels api.Totals
 	// More leads to the long form of the table.
 	More string
+	// Hint stands in place of a table that has nothing to tell apart, and Setup leads to where that is mended.
+	Hint, Setup string
 }
 
 type spendRow struct {
 	api.Row
-	Spans string
-	// Share is the row's part of the table's spend, from 0 to 1.
-	Share float64
+	Narrowed string
+	// Share is the row's part of the table's spend, from 0 to 1, and Bar the percentage of the largest row's.
+	Share, Bar float64
 }
 
 func (d dashboard) UserTable() spendTable { return d.table("user", "User", d.ByUser) }
+
+func (d dashboard) TeamTable() spendTable {
+	table := d.table("team", "Team", d.ByTeam)
+	if len(d.ByTeam) == 0 && d.Current.Events > 0 {
+		table.Hint = "Nobody is in a team yet."
+		if d.Admin {
+			table.Setup = d.Link(peoplePath)
+		}
+	}
+	return table
+}
+
+func (d dashboard) CustomerTable() spendTable {
+	table := d.table("customer", "Customer", d.ByCustomer)
+	if len(d.ByCustomer) == 1 && d.ByCustomer[0].Key == api.NoCustomer {
+		table.Rows, table.Hint = nil, "None of these events names a customer."
+	}
+	return table
+}
 
 func (d dashboard) ModelTable() spendTable {
 	called, rest := api.CalledModels(d.ByModel)
@@ -44,12 +65,11 @@ func (d dashboard) ModelTable() spendTable {
 }
 
 func (d dashboard) table(name, heading string, rows []api.Row) spendTable {
-	table := spendTable{Name: name, Heading: heading, Download: d.Download(name + "s"), Total: d.Current}
+	table := spendTable{Name: name, Heading: heading, Download: d.Download(name + "s"), Explore: d.At(explorePath, "by", name), Total: d.Current}
 	shown := longTable
-	if d.query.Get("all") != name && len(rows) > shortTable+2 {
+	if d.own.Get("all") != name && len(rows) > shortTable+2 {
 		shown, table.More = shortTable, d.With("all", name)+"#by-"+name
 	}
-	total := d.Current.Spend().InexactFloat64()
 	// Among rows without spend, the unpriced ones matter most.
 	rows = slices.Clone(rows)
 	slices.SortStableFunc(rows, func(a, b api.Row) int {
@@ -62,13 +82,16 @@ func (d dashboard) table(name, heading string, rows []api.Row) spendTable {
 			table.RestCount++
 			continue
 		}
-		line := spendRow{Row: row, Spans: d.Spans(name, row.Key)}
-		if total > 0 {
-			line.Share = row.Spend().InexactFloat64() / total
-		}
-		table.Rows = append(table.Rows, line)
+		table.Rows = append(table.Rows, spendRow{row, d.Narrowed(name, row.Key), share(row.Spend(), d.Current.Spend()), 100 * share(row.Spend(), rows[0].Spend())})
 	}
 	return table
+}
+
+func share(part, all api.USD) float64 {
+	if all.IsZero() {
+		return 0
+	}
+	return part.InexactFloat64() / all.InexactFloat64()
 }
 
 // sourceHealth is a source's state now, and its totals in the period.

@@ -30,7 +30,7 @@ func TestShortTableAddsUpAndKeepsUnattributed(t *testing.T) {
 	}
 	assert.Equal(t, "210", sum.Spend().String())
 
-	page.query = url.Values{"all": {"user"}}
+	page.own = url.Values{"all": {"user"}}
 	assert.Len(t, page.UserTable().Rows, 20)
 }
 

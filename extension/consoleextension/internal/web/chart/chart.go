@@ -65,16 +65,16 @@ type Tick struct {
 	Label string
 }
 
-// New lays out points in buckets of step that cover [since, until).
-func New(points []api.Point, since, until time.Time, step time.Duration) Chart {
-	c := Chart{Series: rank(points), Columns: columns(since, until, step)}
+// New lays out points in buckets that begin at starts, which are in the time zone to show. They are about a step wide.
+func New(points []api.Point, starts []time.Time, step time.Duration) Chart {
+	c := Chart{Series: rank(points), Columns: columns(starts, step)}
 	if len(c.Columns) == 0 {
 		return c
 	}
 	spend := make([][colours + 1]api.USD, len(c.Columns))
 	for _, point := range points {
-		at := int(point.Start.Sub(c.Columns[0].Start) / step)
-		if at < 0 || at >= len(spend) || point.SpendUSD.IsZero() {
+		at, found := slices.BinarySearchFunc(starts, point.Start.Time, time.Time.Compare)
+		if !found || point.SpendUSD.IsZero() {
 			continue
 		}
 		colour := c.colourOf(point)
@@ -141,13 +141,14 @@ func rank(points []api.Point) []Series {
 	return ranked
 }
 
-func columns(since, until time.Time, step time.Duration) []Column {
-	// Time.Truncate counts from year 1, and storage from the Unix epoch.
-	seconds := int64(step / time.Second)
-	first := time.Unix(since.Unix()/seconds*seconds, 0).UTC()
-	var all []Column
-	for start := first; start.Before(until); start = start.Add(step) {
-		all = append(all, Column{Start: start, End: start.Add(step), Title: title(start, step)})
+func columns(starts []time.Time, step time.Duration) []Column {
+	all := make([]Column, len(starts))
+	for at, start := range starts {
+		end := start.Add(step)
+		if at+1 < len(starts) {
+			end = starts[at+1]
+		}
+		all[at] = Column{Start: start, End: end, Title: title(start, end, step)}
 	}
 	every, layout := labelling(len(all), step)
 	width, labels := 100/float64(len(all)), 0
@@ -157,7 +158,7 @@ func columns(since, until time.Time, step time.Duration) []Column {
 		column.Centre = column.X + width/2
 		column.BarWidth = min(width*0.76, 7)
 		column.BarX = column.Centre - column.BarWidth/2
-		if column.Start.Unix()/seconds%every == 0 {
+		if _, offset := column.Start.Zone(); (column.Start.Unix()+int64(offset))/int64(step/time.Second)%every == 0 {
 			column.Label, column.Minor = column.Start.Format(layout), labels%2 == 1
 			if layout == "15:04" && column.Label == "00:00" {
 				column.Label = column.Start.Format("Jan 2")
@@ -183,14 +184,14 @@ func labelling(columns int, step time.Duration) (every int64, layout string) {
 	return max(1, int64(gap/step)), "Jan 2"
 }
 
-func title(start time.Time, step time.Duration) string {
+func title(start, end time.Time, step time.Duration) string {
 	switch {
 	case step < day:
-		return start.Format("Mon Jan 2, 15:04") + " to " + start.Add(step).Format("15:04")
+		return start.Format("Mon Jan 2, 15:04") + " to " + end.Format("15:04")
 	case step == day:
 		return start.Format("Mon Jan 2, 2006")
 	}
-	return start.Format("Jan 2") + " to " + start.Add(step-day).Format("Jan 2, 2006")
+	return start.Format("Jan 2") + " to " + end.Add(-day/2).Format("Jan 2, 2006")
 }
 
 // axis returns round ticks from zero to a top that is at least tallest.

@@ -19,6 +19,21 @@ func dollars(n uint64) ledger.USD {
 	return ledger.Dollars(n * ledger.NanosPerDollar)
 }
 
+func buckets(since, until time.Time, step time.Duration) (starts []time.Time) {
+	for start := time.Unix(since.Unix()-since.Unix()%int64(step.Seconds()), 0).UTC(); start.Before(until); start = start.Add(step) {
+		starts = append(starts, start)
+	}
+	return starts
+}
+
+func TestADayOf23HoursIsOneBar(t *testing.T) {
+	berlin, err := time.LoadLocation("Europe/Berlin")
+	require.NoError(t, err)
+	midnight := func(day int) time.Time { return time.Date(2026, 3, day, 0, 0, 0, 0, berlin) }
+	c := New([]api.Point{{Start: api.Time{Time: midnight(30).UTC()}, SpendUSD: dollars(1)}}, []time.Time{midnight(29), midnight(30)}, day)
+	assert.Equal(t, []string{"Mon Mar 30, 2026", "1"}, []string{c.Columns[1].Title, c.Columns[1].Total.String()})
+}
+
 func TestStacksLargestSeriesAtTheBottom(t *testing.T) {
 	c := New([]api.Point{
 		{Start: api.Time{Time: monday}, Key: "small", SpendUSD: dollars(1)},
@@ -26,7 +41,7 @@ func TestStacksLargestSeriesAtTheBottom(t *testing.T) {
 		{Start: api.Time{Time: monday}, Rest: true, SpendUSD: dollars(1)},
 		{Start: api.Time{Time: monday}, Key: "free"},
 		{Start: api.Time{Time: monday.Add(2 * day)}, Key: "", SpendUSD: dollars(1)},
-	}, monday.Add(time.Hour), monday.Add(3*day), day)
+	}, buckets(monday, monday.Add(3*day), day), day)
 
 	require.Len(t, c.Series, 3)
 	assert.Equal(t, []bool{false, false, true}, []bool{c.Series[0].Rest, c.Series[1].Rest, c.Series[2].Rest})
@@ -65,7 +80,7 @@ func TestEveryDollarIsDrawnInsideThePlot(t *testing.T) {
 			points, want = append(points, point), want.Plus(point.SpendUSD)
 		}
 
-		c := New(points, since, since.Add(period), step)
+		c := New(points, buckets(since, since.Add(period), step), step)
 		labels := 0
 		for _, column := range c.Columns {
 			if column.Label != "" {

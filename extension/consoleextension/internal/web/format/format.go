@@ -33,6 +33,9 @@ func Estimate(amount ledger.USD) string {
 }
 
 func dollars(amount decimal.Decimal, places int32) string {
+	if amount.IsNegative() {
+		return "−" + dollars(amount.Neg(), places)
+	}
 	if !amount.IsZero() && amount.Round(places).IsZero() {
 		return "<$" + decimal.New(1, -places).String()
 	}
@@ -130,7 +133,7 @@ func Ago(then, now time.Time) string {
 	}
 }
 
-// Time writes an instant in UTC, to the second.
+// Time writes an instant to the second, with its zone.
 func Time(t time.Time) string {
-	return t.UTC().Format(time.DateTime)
+	return t.Format(time.DateTime + " MST")
 }

@@ -35,8 +35,8 @@ addEventListener("submit", (event) => {
 // Filters that are not set stay out of the address.
 addEventListener("formdata", ({ target, formData }) => {
   if (target.method !== "get") return;
-  for (const [name, value] of [...formData]) {
-    const unusedDate = (name === "from" || name === "to") && formData.get("period") !== "custom";
-    if (value === "" || unusedDate) formData.delete(name);
-  }
+  const periodOf = { from: "custom", to: "custom", month: "month", since: "linked", until: "linked" };
+  const used = [...formData].filter(([name, value]) => value !== "" && (!(name in periodOf) || periodOf[name] === formData.get("period")));
+  for (const name of [...formData.keys()]) formData.delete(name);
+  for (const [name, value] of used) formData.append(name, value);
 });
