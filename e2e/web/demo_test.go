@@ -62,14 +62,13 @@ func (w website) testDemo(t *testing.T) {
 	assert.Len(t, week.UnpricedModels, 1)
 	assert.Contains(t, org.CLI(t, "spans", "--denied"), "denied run_shell by config")
 
-	// A second week gives the dashboard a period to compare with.
 	until := time.Now().Add(-time.Hour).UTC().Format(time.RFC3339)
 	spendBefore := func() api.Totals {
 		since := week.Since.Add(24 * 24 * time.Hour).Format(time.RFC3339)
 		return harness.JSON[api.Spend](t, org, "spend", "--since", since, "--until", until).Total
 	}
 	once := spendBefore()
-	second := harness.JSON[demoResult](t, org, "demo", "--days", "14")
+	second := harness.JSON[demoResult](t, org, "demo", "--days", "15")
 	assert.Equal(t, once, spendBefore(), "a second run counts nothing twice")
 	assert.Equal(t, first.SourceID, second.SourceID)
 	for _, key := range harness.JSON[[]api.Key](t, org, "key", "list") {
@@ -77,6 +76,9 @@ func (w website) testDemo(t *testing.T) {
 	}
 
 	t.Run("figures agree with the CLI", func(t *testing.T) { w.testFigures(t, org, first.SourceID) })
+	t.Run("narrowing", func(t *testing.T) { w.testNarrowing(t, org) })
+	t.Run("explore", func(t *testing.T) { w.testExplore(t, org) })
+	t.Run("conversations", func(t *testing.T) { w.testConversations(t, org) })
 	t.Run("search", func(t *testing.T) { w.testSearch(t, org) })
 	t.Run("doubts and copies", func(t *testing.T) { w.testDoubtsAndCopies(t, org, first.SourceID) })
 	t.Run("looks", func(t *testing.T) {
@@ -84,6 +86,7 @@ func (w website) testDemo(t *testing.T) {
 		for name, page := range map[string]string{
 			"dashboard": "/governance?period=7d&", "dashboard-day": "/governance?period=24h&by=user&", "dashboard-dates": "/governance?period=custom&by=source&",
 			"search": "/traces?", "sources": sourcesPage + "?", "source": sourcesPage + "/" + first.SourceID + "?", "projects": "/settings/projects?",
+			"people": "/settings/people?",
 		} {
 			tab.Open(page + "org=" + org.Slug)
 			assert.Empty(t, tab.Texts("[role=alert]:not([hidden])"), page)
@@ -180,6 +183,7 @@ func (w website) testSearch(t *testing.T, org harness.Org) {
 	tab.Choose("[name=project]", demoProject)
 	tab.Follow(".filters button")
 	tab.Follow(`#by-user a[title="(unattributed)"]`)
+	tab.Follow(`.views a[href^="/traces?"]`)
 	pages := shown()
 	tab.Follow("[rel=next]")
 	assert.Equal(t, listed("100", "--project", demoProject, "--user", api.Unattributed), append(pages, shown()...))

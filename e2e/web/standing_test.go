@@ -71,7 +71,8 @@ func (w website) testSettlementBehind(t *testing.T) {
 	}
 	assert.Equal(t, []string{"true", "provisional-users.csv"}, browser.Eval[[]string](tab, `async path => {
 		const reply = await fetch(path);
-		return [(await reply.text()).trim().split(",").at(-1), reply.headers.get("Content-Disposition").match(/[a-z-]+\.csv/)[0].slice(1)];
+		const [header, row] = (await reply.text()).split("\n").map(line => line.split(","));
+		return [row[header.indexOf("provisional")], reply.headers.get("Content-Disposition").match(/[a-z-]+\.csv/)[0].slice(1)];
 	}`, "/governance/users.csv?org="+org.Slug))
 	commands.Wait()
 

@@ -66,6 +66,17 @@ func (w website) testMarkup(t *testing.T) {
 	}
 
 	tab.Follow("#by-user tbody a")
+	narrowed := tab.Address()
+	for path, places := range map[string][]string{"/explore?": {"user", "model"}, "/traces/list?": {"user", "root"}, "/conversations?": {"user", "thread"}} {
+		tab.Open(strings.Replace(narrowed, "/governance?", path, 1))
+		check(places...)
+	}
+	tab.Open("/conversations?org=" + org.Slug)
+	tab.Follow("#results tbody th a")
+	check("thread", "user", "model", "role", "prompt", "completion")
+
+	tab.Open(narrowed)
+	tab.Follow(`.views a[href^="/traces?"]`)
 	check("name", "user", "model", "source")
 	assert.Len(t, tab.Texts("#results tbody tr"), 2, "the root takes the only user that its trace names")
 

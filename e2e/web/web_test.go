@@ -34,6 +34,7 @@ func TestWebConsole(t *testing.T) {
 	t.Run("source lifecycle", site.testSourceLifecycle)
 	t.Run("projects and keys", site.testProjectsAndKeys)
 	t.Run("coding agent", site.testCodingAgent)
+	t.Run("people", site.testPeople)
 	t.Run("viewer", site.testViewer)
 	t.Run("markup stays text", site.testMarkup)
 	t.Run("large broken trace", site.testLargeTrace)
