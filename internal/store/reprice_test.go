@@ -149,6 +149,7 @@ func repricingEqualsPricingFirst(t *testing.T, s *site) {
 	s.db.StepSize, s.other.StepSize = 1000, 1000
 	s.reprice(t, ledger.RepriceQuery{Prices: old})
 	var sender sync.WaitGroup
+	defer sender.Wait()
 	sender.Go(func() {
 		for some := range slices.Chunk(late, 30) {
 			assert.NoError(t, s.other.Write(t.Context(), s.governed(current, some...)))

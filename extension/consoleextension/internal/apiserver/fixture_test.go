@@ -53,6 +53,7 @@ func newFixture(t testing.TB) *fixture {
 	f.db = storetest.OpenDSN(t, f.engine.DSN())
 	f.storage = &failingStore{DB: f.db}
 	directory := registry.New(f.db, nil, zap.NewNop())
+	directory.Configured.Announce(nil)
 	directory.Start(t.Context())
 	t.Cleanup(func() { directory.Shutdown(t.Context()) })
 	svc := service.New(service.Config{

@@ -91,6 +91,9 @@ var sampleBodies = map[string]string{
 	"POST /orgs/{org}/people/remove":             `{"user":"dev"}`,
 	"POST /orgs/{org}/channels":                  `{"name":"other","type":"webhook","url":"` + channelURL + `"}`,
 	"PATCH /orgs/{org}/channels/{channel}":       `{"url":"` + channelURL + `","rotateSecret":true}`,
+	"POST /orgs/{org}/prices":                    `{"model":"house-model","input":2,"output":8,"cacheRead":0.2}`,
+	"POST /orgs/{org}/prices/remove":             `{"model":"house-model"}`,
+	"POST /orgs/{org}/repricings":                `{"since":"7d","dryRun":true}`,
 	"POST /orgs/{org}/erasures":                  `{"user":"dev@example.com"}`,
 }
 

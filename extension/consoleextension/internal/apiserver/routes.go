@@ -113,5 +113,12 @@ var routes = []route{
 		_ = http.NewResponseController(r.writer).SetWriteDeadline(time.Time{})
 		return r.org.Erase(r.ctx, body)
 	})),
+	act(orgPath+"/prices", withBody(func(r *request, body api.NewPrice) (any, error) { return r.org.SetPrice(r.ctx, body) })),
+	read(orgPath+"/prices", func(r *request) (any, error) { return r.org.Prices(r.ctx) }),
+	act(orgPath+"/repricings", withBody(func(r *request, body api.RepriceStep) (any, error) {
+		_ = http.NewResponseController(r.writer).SetWriteDeadline(time.Time{})
+		return r.org.Reprice(r.ctx, body)
+	})),
+	act(orgPath+"/prices/remove", withBody(func(r *request, body api.PriceRemoval) (any, error) { return r.org.RemovePrice(r.ctx, body.Model) })),
 	act(orgPath+"/verifications", withBody(func(r *request, body api.VerifyStep) (any, error) { return r.org.Verify(r.ctx, body) })),
 }
