@@ -167,7 +167,7 @@ func (er *Eraser) eraseSpans(ctx context.Context, found personalRows) error {
 func (er *Eraser) eraseSummaries(ctx context.Context, organizationID, user string) error {
 	own := sqltext.Conditions{"organization_id = " + sqltext.Text(organizationID)}
 	byUser := append(own, "kind = '"+summary.ByUser.ID+"'")
-	naming, err := summary.Slices(ctx, er.db, append(slices.Clone(byUser), "arrayExists(name -> "+sqltext.IsPerson("name", user)+", names)"))
+	naming, err := summary.Slices(ctx, er.db, append(slices.Clone(own), summary.NamesPerson(user)))
 	if err != nil || len(naming) == 0 {
 		return err
 	}
@@ -197,7 +197,7 @@ func (er *Eraser) eraseSummaries(ctx context.Context, organizationID, user strin
 		}
 	}
 	return er.update(ctx, "summaries", fmt.Sprintf("names = arrayMap(name -> '%s', names) WHERE %s AND %s AND version < %d",
-		ledger.Erased, byUser, among, current.Version()))
+		ledger.Erased, own, among, current.Version()))
 }
 
 // update returns when every node has rewritten its parts.
