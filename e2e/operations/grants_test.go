@@ -72,6 +72,7 @@ func TestTheDocumentedGrants(t *testing.T) {
 			assert.Positive(t, value[uint64](t, reader, "SELECT count() FROM "+view), view)
 		}
 		assert.ErrorContains(t, reader.Exec(t.Context(), "SELECT body FROM registry_log"), "Not enough privileges")
+		assert.ErrorContains(t, reader.Exec(t.Context(), "SELECT url FROM channel_secrets"), "Not enough privileges")
 	})
 
 	t.Run("a missing grant stops the start, and is named", func(t *testing.T) {

@@ -34,6 +34,7 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 	// A table that is added later must expire too, or be named here as holding nothing of a span, or as part of the history.
 	tables := value[[]string](t, conn, `SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase()
 		AND engine LIKE '%MergeTree' AND name NOT IN ('schema_migrations', 'registry_log', 'credential_activity', 'settlement', 'revisions', 'trail_log',
+			'alerts', 'alert_deliveries', 'channel_secrets', 'leases', 'feed_cursors',
 			'history', 'history_settings', 'expired_days', 'expired_keys', 'seals')`)
 	require.Subset(t, tables, []string{"span_store", "event_store", "trace_index", "summaries", "backlog"})
 	classesIn := func(table string) []uint16 {
