@@ -36,6 +36,9 @@ func (r *Registry) bootstrap(ctx context.Context) error {
 		if err := r.ensure(ctx, r.channelChanges(by, organization)...); err != nil {
 			return err
 		}
+		if err := r.ensure(ctx, r.watchedChanges(by, organization)...); err != nil {
+			return err
+		}
 		r.warnOfEnded(by.OrganizationID, organization)
 	}
 	return nil

@@ -65,6 +65,8 @@ type body struct {
 	// Follows is the edition of the directory that a change to it was made from.
 	Follows string `json:"follows,omitempty"`
 	Settings
+	// Terms are those of a budget or a rule, whole.
+	Terms json.RawMessage `json:"terms,omitempty"`
 
 	Organization OrganizationChange `json:"organization,omitzero"`
 	Access       Access             `json:"access,omitzero"`

@@ -21,6 +21,8 @@ type DeclaredOrganization struct {
 	Projects []DeclaredProject `mapstructure:"projects"`
 	Keys     []DeclaredKey     `mapstructure:"keys"`
 	Sources  []DeclaredSource  `mapstructure:"sources"`
+	Budgets  []DeclaredBudget  `mapstructure:"budgets"`
+	Rules    []DeclaredRule    `mapstructure:"rules"`
 	Channels []DeclaredChannel `mapstructure:"channels"`
 }
 
@@ -94,7 +96,7 @@ func Validate(organizations []DeclaredOrganization) error {
 
 func (o DeclaredOrganization) check(parent string, secrets uniques) error {
 	projects, keys, sources := uniques{}, uniques{}, uniques{}
-	problems := []error{o.checkSettings(parent), o.checkChannels(parent)}
+	problems := []error{o.checkSettings(parent), o.checkWatched(parent), o.checkChannels(parent)}
 	for i, project := range o.Projects {
 		path := fmt.Sprintf("%s::projects::%d", parent, i)
 		problems = append(problems,

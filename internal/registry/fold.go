@@ -38,6 +38,7 @@ func fold(log []ledger.Change, declared []DeclaredOrganization) *Snapshot {
 		}
 	}
 	s.overlay(declared)
+	s.overlayWatched(declared)
 	s.index()
 	return s
 }
@@ -62,6 +63,10 @@ func (s *Snapshot) plan(c *change) (apply func(), err error) {
 		return s.planToken(c)
 	case kindSource:
 		return s.planSource(c)
+	case kindBudget:
+		return s.budgets.plan(c)
+	case kindRule:
+		return s.rules.plan(c)
 	case kindPeople:
 		return s.planEdition(c)
 	case kindChannel:

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/watch"
 )
 
 // Snapshot is the registry at one moment. It never changes.
@@ -15,6 +16,8 @@ type Snapshot struct {
 	keys          table[Key, *Key]
 	tokens        table[Token, *Token]
 	sources       table[Source, *Source]
+	budgets       watchlist[watch.Budget]
+	rules         watchlist[watch.Rule]
 	channels      table[Channel, *Channel]
 	slugs         map[projectSlug]*Project
 	prices        priceBook
@@ -132,6 +135,10 @@ func (s *Snapshot) NameOf(change ledger.Change) string {
 		return s.channels.byID[id].Name
 	case s.sources.byID[id] != nil:
 		return s.sources.byID[id].Name
+	case s.budgets.byID[id] != nil:
+		return s.budgets.byID[id].Name
+	case s.rules.byID[id] != nil:
+		return s.rules.byID[id].Name
 	}
 	return s.organizations[id].Slug
 }

@@ -44,6 +44,9 @@ type Runaway struct {
 	Calls uint64     `json:"calls"`
 }
 
+// DefaultRunaway is the bounds of a rule that gives none.
+var DefaultRunaway = Runaway{Cost: ledger.Dollars(50 * ledger.NanosPerDollar), Calls: 1_000}
+
 // RunawayWindow is how far back a conversation's calls are added up.
 const RunawayWindow = 24 * time.Hour
 
@@ -56,9 +59,9 @@ func NewRule(kind string) (Rule, error) {
 	case SpikeRule:
 		rule.Spike = DefaultSpike
 	case RunawayRule:
-		rule.Runaway = Runaway{Cost: ledger.Dollars(50 * ledger.NanosPerDollar), Calls: 1_000}
+		rule.Runaway = DefaultRunaway
 	case SourceRule:
-		rule.Source = Source{Rejected: 1}
+		rule.Source = DefaultSource
 	case ModelRule:
 	}
 	return rule, checkChoice("type", rule.Type, RuleTypes)
@@ -76,7 +79,8 @@ type RuleChange struct {
 	Cost  *ledger.USD
 	Calls *uint64
 
-	Silence  *time.Duration
+	// Silence is a duration, or AutoSilence.
+	Silence  *string
 	Rejected *uint64
 
 	Allowed *[]string
@@ -109,8 +113,11 @@ func (c RuleChange) Apply(r Rule) (Rule, error) {
 		r.Runaway = Runaway{valueOr(c.Cost, r.Runaway.Cost), valueOr(c.Calls, r.Runaway.Calls)}
 		err = r.Runaway.check()
 	case SourceRule:
-		r.Source = Source{valueOr(c.Silence, r.Source.Silence), valueOr(c.Rejected, r.Source.Rejected)}
-		err = r.Source.check(r.Scope)
+		r.Source.Rejected = valueOr(c.Rejected, r.Source.Rejected)
+		if c.Silence != nil {
+			r.Source.Silence, err = parseSilence(*c.Silence)
+		}
+		err = cmp.Or(err, checkSourceScope(r.Scope))
 	case ModelRule:
 		r.Allowed = sortedSet(valueOr(c.Allowed, r.Allowed))
 		if len(r.Allowed) > maxAllowed || slices.ContainsFunc(r.Allowed, func(p string) bool { return p == "" || len(p) > maxValueBytes }) {

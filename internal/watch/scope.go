@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/spanledger/spanledger/internal/ledger"
 )
 
 // Scope is the events that a budget or rule is about. It is stored as this JSON.
@@ -26,6 +24,12 @@ type Condition struct {
 
 // Value returns what the scope asks of a dimension, if anything.
 func (s Scope) Value(by string) (string, bool) {
+	switch by {
+	case "project":
+		return s.ProjectID, s.ProjectID != ""
+	case "source":
+		return s.SourceID, s.SourceID != ""
+	}
 	for _, condition := range s.Conditions {
 		if condition.By == by {
 			return condition.Value, true
@@ -75,18 +79,6 @@ func (s Scope) check() error {
 func checkChannels(channels []string) error {
 	if len(channels) > maxChannels || slices.Contains(channels, "") {
 		return fmt.Errorf("channels: give at most %d names, none of them empty", maxChannels)
-	}
-	return nil
-}
-
-// maxAmount is far above any bill, and keeps an amount's text short.
-var maxAmount = ledger.Dollars(1_000_000_000 * ledger.NanosPerDollar)
-
-func checkAmount(name string, amount ledger.USD) error {
-	// The exponent comes first: comparing 1e999999999 would write its digits out.
-	if exponent := amount.Exponent(); exponent < -30 || exponent > 9 || !amount.IsPositive() ||
-		amount.GreaterThan(maxAmount.Decimal) || !amount.Round(9).Equal(amount.Decimal) {
-		return fmt.Errorf("%s: must be more than $0 and at most $1,000,000,000, with at most 9 decimals", name)
 	}
 	return nil
 }

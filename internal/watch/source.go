@@ -2,8 +2,11 @@ package watch
 
 import (
 	"errors"
+	"fmt"
+	"strings"
 	"time"
 
+	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
@@ -12,23 +15,64 @@ import (
 type Source struct {
 	// Silence is how long it may send nothing. Zero goes by its own past.
 	Silence time.Duration `json:"silenceNs,omitempty"`
-	// Rejected is how many spans or requests may be refused in a day before that is news. Zero is any number.
+	// Rejected is how many spans or requests must be refused in a day for an alert. Zero raises none.
 	Rejected uint64 `json:"rejected"`
 }
 
+// DefaultSource reports any rejection, as each is spend that no total has.
+var DefaultSource = Source{Rejected: 1}
+
 const (
-	day = 24 * time.Hour
+	day             = 24 * time.Hour
+	shortestSilence = 30 * time.Second
 	// LeastSilence is the shortest that a source's past ever asks for.
-	LeastSilence = time.Hour
+	LeastSilence = 2 * time.Hour
 	// newSourceSilence covers a weekend, which a source under a week old may not have had yet.
 	newSourceSilence = 3 * day
 )
 
-func (s Source) check(scope Scope) error {
-	switch {
-	case s.Silence != 0 && (s.Silence < time.Minute || s.Silence > 365*day):
-		return errors.New("silence: must be between 1m and 365d, or auto")
-	case scope.ProjectID != "" || scope.Origin == attr.OriginApp || len(scope.Conditions) > 0:
+// AutoSilence asks for the silence that a source's own past allows.
+const AutoSilence = "auto"
+
+func parseSilence(text string) (time.Duration, error) {
+	if text == AutoSilence {
+		return 0, nil
+	}
+	silence, err := api.ParseDuration(text)
+	if err != nil || silence < shortestSilence || silence > 365*day {
+		return 0, fmt.Errorf("silence: must be %s, or a duration between 30s and 365d such as 2h, not %.80q", AutoSilence, text)
+	}
+	return silence.Truncate(time.Second), nil
+}
+
+// Duration writes a length of time in its two largest units, such as 2d 5h.
+func Duration(d time.Duration) string {
+	var parts []string
+	for _, unit := range []struct {
+		length time.Duration
+		letter string
+	}{{day, "d"}, {time.Hour, "h"}, {time.Minute, "m"}, {time.Second, "s"}} {
+		if count := d / unit.length; count > 0 && len(parts) < 2 {
+			parts = append(parts, fmt.Sprint(int64(count), unit.letter))
+		}
+		d %= unit.length
+	}
+	return strings.Join(parts, " ")
+}
+
+// SilenceText is the setting as it can be given again.
+func (s Source) SilenceText() string {
+	switch text := Duration(s.Silence); {
+	case s.Silence == 0:
+		return AutoSilence
+	case !strings.Contains(text, " "):
+		return text
+	}
+	return s.Silence.String()
+}
+
+func checkSourceScope(scope Scope) error {
+	if scope.ProjectID != "" || scope.Origin == attr.OriginApp || len(scope.Conditions) > 0 {
 		return errors.New("filter: a source rule can be narrowed only to one source")
 	}
 	return nil
@@ -36,19 +80,17 @@ func (s Source) check(scope Scope) error {
 
 // UsualSilence is half as long again as the longest pause between the hours, in rising order, in which a source sent.
 func UsualSilence(hours []time.Time) time.Duration {
-	var longest time.Duration
+	usual := LeastSilence
+	if len(hours) == 0 || hours[len(hours)-1].Sub(hours[0]) < 7*day {
+		usual = newSourceSilence
+	}
 	for i := 1; i < len(hours); i++ {
-		// From the start of one hour to the end of the next that has events.
+		// The pause may have run from the start of one hour to the end of the other.
 		if apart := hours[i].Sub(hours[i-1]); apart > time.Hour {
-			longest = max(longest, apart+time.Hour)
-		} else {
-			longest = max(longest, 80*time.Minute)
+			usual = max(usual, (apart+time.Hour)*3/2)
 		}
 	}
-	if len(hours) == 0 || hours[len(hours)-1].Sub(hours[0]) < 7*day {
-		return max(longest*3/2, newSourceSilence)
-	}
-	return longest * 3 / 2
+	return usual
 }
 
 // IsSilent judges a source that last sent at some time and may pause for so long.
