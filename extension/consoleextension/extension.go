@@ -15,6 +15,7 @@ import (
 	"go.opentelemetry.io/collector/extension/extensioncapabilities"
 
 	"github.com/spanledger/spanledger/extension/consoleextension/internal/apiserver"
+	"github.com/spanledger/spanledger/extension/consoleextension/internal/metrics"
 	"github.com/spanledger/spanledger/extension/consoleextension/internal/web"
 	"github.com/spanledger/spanledger/internal/admintoken"
 	"github.com/spanledger/spanledger/internal/delivery"
@@ -65,6 +66,7 @@ func (c *console) Start(ctx context.Context, host component.Host) error {
 	c.service = svc
 	svc.DeliverAlerts()
 	mux := http.NewServeMux()
+	mux.Handle(metrics.Pattern, metrics.New(svc))
 	mux.Handle("/api/", apiserver.New(svc))
 	mux.Handle("/", web.NewWith(svc, sessions))
 

@@ -52,6 +52,15 @@ func New(svc *service.Service) http.Handler {
 	})
 }
 
+// Patterns lists every route that takes a token, as "METHOD /path", with the names of its query's parameters.
+func Patterns() map[string][]string {
+	patterns := map[string][]string{}
+	for _, route := range routes {
+		patterns[route.method+" "+api.Prefix+route.path] = route.parameters
+	}
+	return patterns
+}
+
 type route struct {
 	method, path string
 	// parameters lists the names that the query may have.
