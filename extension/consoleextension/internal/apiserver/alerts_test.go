@@ -20,8 +20,8 @@ import (
 	"github.com/spanledger/spanledger/internal/service"
 )
 
-// channelURL is on a closed port of loopback, which the fixture's guard refuses before it connects.
-const channelURL = "http://127.0.0.1:9/hook/T0PSECRET"
+// channelURL is for channels that nothing is sent to.
+const channelURL = "https://hooks.invalid/T0PSECRET"
 
 func (f *fixture) system(t testing.TB) *service.Org {
 	return must(f.service.OpenAsSystem(t.Context(), "default"))
@@ -35,9 +35,9 @@ func sampleAlert(org *service.Org, name string, about ...ledger.Match) ledger.Al
 	}
 }
 
-// addAlerts gives the fixture a channel, and an alert for it.
+// addAlerts gives the fixture a channel to its own address, which the guard refuses, and an alert for it.
 func (f *fixture) addAlerts(t testing.TB) {
-	must(f.admin.CreateChannel(t.Context(), api.NewChannel{Name: "hook", Type: "webhook", URL: channelURL}))
+	must(f.admin.CreateChannel(t.Context(), api.NewChannel{Name: "hook", Type: "webhook", URL: f.server.URL + "/T0PSECRET"}))
 	org := f.system(t)
 	must(org.RaiseAlerts(t.Context(), sampleAlert(org, "monthly", ledger.Match{By: ledger.ByModel, Value: "gpt-5"})))
 }

@@ -90,7 +90,7 @@ var sampleBodies = map[string]string{
 	"POST /orgs/{org}/people":                    `{"user":"dev@example.com","team":"Research","from":"2026-01-01","aliases":["dev"],"removeAliases":["7f3a"]}`,
 	"POST /orgs/{org}/people/remove":             `{"user":"dev"}`,
 	"POST /orgs/{org}/channels":                  `{"name":"other","type":"webhook","url":"` + channelURL + `"}`,
-	"PATCH /orgs/{org}/channels/{channel}":       `{"url":"` + channelURL + `","rotateSecret":true}`,
+	"PATCH /orgs/{org}/channels/{channel}":       `{"rotateSecret":true}`,
 	"POST /orgs/{org}/prices":                    `{"model":"house-model","input":2,"output":8,"cacheRead":0.2}`,
 	"POST /orgs/{org}/prices/remove":             `{"model":"house-model"}`,
 	"POST /orgs/{org}/repricings":                `{"since":"7d","dryRun":true}`,
