@@ -35,6 +35,7 @@ func TestWebConsole(t *testing.T) {
 	t.Run("projects and keys", site.testProjectsAndKeys)
 	t.Run("coding agent", site.testCodingAgent)
 	t.Run("people", site.testPeople)
+	t.Run("alerts and channels", site.testAlertsAndChannels)
 	t.Run("viewer", site.testViewer)
 	t.Run("markup stays text", site.testMarkup)
 	t.Run("large broken trace", site.testLargeTrace)
