@@ -13,13 +13,13 @@ const (
 	Unattributed = "(unattributed)"
 	NoModel      = "(no model)"
 	NoSender     = "(no sender)"
-	NoTeam = "(no team)"
-	NoCustomer = "(no customer)"
-	NoService = "(no service)"
-	NoProvider = "(no provider)"
-	NoTool = "(no tool)"
-	NoThread = "(no thread)"
-	Untagged = "(untagged)"
+	NoTeam       = "(no team)"
+	NoCustomer   = "(no customer)"
+	NoService    = "(no service)"
+	NoProvider   = "(no provider)"
+	NoTool       = "(no tool)"
+	NoThread     = "(no thread)"
+	Untagged     = "(untagged)"
 	// AllSources is the project of spans that came by a source.
 	AllSources = "(sources)"
 	// Applications is the source of spans that came by a key.
@@ -35,7 +35,7 @@ type Row struct {
 	ID string `json:"id,omitempty"`
 	// SecondKey and SecondID are of the second dimension, where there are two.
 	SecondKey string `json:"secondKey,omitempty"`
-	SecondID string `json:"secondId,omitempty"`
+	SecondID  string `json:"secondId,omitempty"`
 	Totals
 }
 
@@ -85,11 +85,15 @@ type Overview struct {
 	Series         []Point         `json:"series"`
 	UnpricedModels []UnpricedModel `json:"unpricedModels"`
 	// ByTeam is empty where the organization has no teams.
-	ByTeam []Row `json:"byTeam"`
+	ByTeam     []Row `json:"byTeam"`
 	ByCustomer []Row `json:"byCustomer"`
 	// Buckets has the start of every bucket of Series, also of the empty ones. They follow the clocks of TimeZone, so a day may have 23 hours.
-	Buckets []Time `json:"buckets"`
+	Buckets  []Time `json:"buckets"`
 	TimeZone string `json:"timeZone"`
+	// PreviousSince is where the period before begins. Where that is in the history, it is the nearest midnight.
+	PreviousSince Time `json:"previousSince"`
+	// PreviousCompleteFrom is set where Previous and PreviousUsers may be short, as CompleteFrom is for the current period.
+	PreviousCompleteFrom *Time `json:"previousCompleteFrom,omitempty"`
 	// Doubts is of the current period, and Standing of both.
 	Doubts []Doubt `json:"doubts"`
 	Standing

@@ -118,6 +118,8 @@ type BreakdownQuery struct {
 	By []Dimension
 	// Limit keeps the rows with most spend. Zero keeps all.
 	Limit int
+	// HistoryDays is the length of the organization's history. With 0 only spans are read.
+	HistoryDays int
 }
 
 // Breakdown is totals by dimensions: days and months in order, anything else by falling spend.
@@ -153,6 +155,10 @@ type OverviewQuery struct {
 	StackBy Dimension
 	// Step is the width of a bucket of the series. Buckets start at multiples of it on the clocks of the filter's zone.
 	Step time.Duration
+	// AnyStep lets Step become a day, where the period reaches into the history.
+	AnyStep bool
+	// HistoryDays is the length of the organization's history. With 0 only spans are read.
+	HistoryDays int
 }
 
 // Overview is a dashboard's data. Previous is the period of equal length before Since.
@@ -165,7 +171,13 @@ type Overview struct {
 	// Buckets has the start of each bucket of the series.
 	Buckets []time.Time
 	Series  []Point
-	// Doubts is of the current period, and Standing of both.
+	// Step is that of the buckets.
+	Step time.Duration
+	// PreviousSince is where the period before begins. In the history that is the nearest midnight.
+	PreviousSince time.Time
+	// PreviousCompleteFrom is CompleteFrom for the period before.
+	PreviousCompleteFrom time.Time
+	// Doubts and CompleteFrom are of the current period, and the rest of Standing of both.
 	Doubts []Doubt
 	Standing
 }

@@ -75,12 +75,14 @@ func (g guard) Spend(ctx context.Context, filter ledger.Filter, by ledger.Dimens
 }
 
 func (g guard) Breakdown(ctx context.Context, query ledger.BreakdownQuery) (ledger.Breakdown, error) {
+	query.HistoryDays = g.org.settings().HistoryDays
 	answer, err := ask(ctx, g, &query, &query.Filter, g.store.Breakdown)
 	g.standing(&answer.Standing)
 	return answer, err
 }
 
 func (g guard) Overview(ctx context.Context, query ledger.OverviewQuery) (ledger.Overview, error) {
+	query.HistoryDays = g.org.settings().HistoryDays
 	answer, err := ask(ctx, g, &query, &query.Filter, g.store.Overview)
 	g.standing(&answer.Standing)
 	return answer, err

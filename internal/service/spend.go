@@ -91,24 +91,26 @@ func (o *Org) Overview(ctx context.Context, query api.OverviewQuery) (api.Overvi
 	}
 	names := o.names()
 	return api.Overview{
-		Since:          api.Time{Time: resolved.Since},
-		Until:          api.Time{Time: resolved.Until},
-		StackBy:        string(resolved.StackBy),
-		StepSeconds:    int64(resolved.Step / time.Second),
-		Current:        overview.Current,
-		Previous:       overview.Previous,
-		Users:          overview.Users,
-		PreviousUsers:  overview.PreviousUsers,
-		ByUser:         names.rows(overview.ByUser, ledger.ByUser),
-		ByModel:        names.rows(overview.ByModel, ledger.ByModel),
-		BySource:       names.rows(overview.BySource, ledger.BySource),
-		ByTeam:         names.rows(overview.ByTeam, ledger.ByTeam),
-		ByCustomer:     names.rows(overview.ByCustomer, ledger.ByCustomer),
-		Buckets:        convert(overview.Buckets, func(start time.Time) api.Time { return api.Time{Time: start} }),
-		TimeZone:       resolved.Location().String(),
-		UnpricedModels: unpriced(overview.ByModel),
-		Doubts:         convert(overview.Doubts, describeDoubt),
-		Standing:       names.standing(overview.Standing),
+		Since:                api.Time{Time: resolved.Since},
+		Until:                api.Time{Time: resolved.Until},
+		StackBy:              string(resolved.StackBy),
+		StepSeconds:          int64(overview.Step / time.Second),
+		Current:              overview.Current,
+		Previous:             overview.Previous,
+		Users:                overview.Users,
+		PreviousUsers:        overview.PreviousUsers,
+		PreviousSince:        api.Time{Time: overview.PreviousSince},
+		PreviousCompleteFrom: api.OptionalTime(overview.PreviousCompleteFrom),
+		ByUser:               names.rows(overview.ByUser, ledger.ByUser),
+		ByModel:              names.rows(overview.ByModel, ledger.ByModel),
+		BySource:             names.rows(overview.BySource, ledger.BySource),
+		ByTeam:               names.rows(overview.ByTeam, ledger.ByTeam),
+		ByCustomer:           names.rows(overview.ByCustomer, ledger.ByCustomer),
+		Buckets:              convert(overview.Buckets, func(start time.Time) api.Time { return api.Time{Time: start} }),
+		TimeZone:             resolved.Location().String(),
+		UnpricedModels:       unpriced(overview.ByModel),
+		Doubts:               convert(overview.Doubts, describeDoubt),
+		Standing:             names.standing(overview.Standing),
 		Series: convert(overview.Series, func(point ledger.Point) api.Point {
 			key := api.Others
 			if !point.Rest {
@@ -136,6 +138,7 @@ func (o *Org) resolveOverview(ctx context.Context, query api.OverviewQuery) (led
 		Filter:  filter,
 		StackBy: cmp.Or(ledger.Dimension(query.StackBy), ledger.ByModel),
 		Step:    cmp.Or(query.Step, stepFor(period)),
+		AnyStep: query.Step == 0,
 	}
 	stack := resolved.StackBy
 	if key, isTag := stack.Tag(); isTag && err == nil {

@@ -18,7 +18,8 @@ func (n names) standing(standing ledger.Standing) api.Standing {
 		CompleteFrom:   api.OptionalTime(standing.CompleteFrom),
 	}
 	if described.CompleteFrom != nil {
-		described.Incomplete = fmt.Sprintf("this answer is complete only from %s: before then it needs spans that have expired", described.CompleteFrom)
+		described.Incomplete = fmt.Sprintf("this answer is complete only from %s: before then it needs spans that have expired. "+
+			"The history, for as long as it is kept, has whole days of the organization's time zone, and no threads or traces", described.CompleteFrom)
 	}
 	return described
 }

@@ -62,6 +62,16 @@ func (v View) Counted() string {
 	return classes.String()
 }
 
+// MayHold reports whether the history may have events from a time on that were received when they happened.
+func (v View) MayHold(since time.Time) bool {
+	for _, upTo := range v.marks.UpTo {
+		if v.days > 0 && since.Before(time.Unix(0, startOfDay(upTo)+day)) {
+			return true
+		}
+	}
+	return false
+}
+
 // Question is what a report needs of the events that have expired.
 type Question struct {
 	// Since and Until are the period, in Unix milliseconds.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/history"
 	"github.com/spanledger/spanledger/internal/store/settle"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
 )
@@ -13,12 +14,19 @@ import (
 type eventSource struct {
 	table string
 	where sqltext.Conditions
+	// expiry is the condition that leaves out the events which have expired, or in a report with history those which it stands for.
+	expiry string
 	settle.View
+
+	// The rest is of the history. cuts is what the report divides time by.
+	past         history.View
+	readsHistory bool
+	cuts         []string
 }
 
 // from is the FROM and WHERE clauses.
 func (s eventSource) from(where sqltext.Conditions) string {
-	return " FROM " + s.table + " WHERE " + slices.Concat(s.where, where).String()
+	return " FROM " + s.table + " WHERE " + slices.Concat(s.where, sqltext.Conditions{s.expiry}, where).String()
 }
 
 // liveEvents includes all that was acknowledged before the call.
@@ -42,9 +50,9 @@ func (r *Reader) settledEvents(ctx context.Context, filter ledger.Filter) (event
 	view, err := r.settler.Settle(ctx, filter)
 	if view.Behind {
 		// Settlement is held up, as on a full disk. The slower view finds repeats itself.
-		return eventSource{table: r.db.Table("live_events"), View: view}, err
+		return eventSource{table: r.db.Table("stored_events"), expiry: sqltext.Unexpired, View: view}, err
 	}
 	// A later pass may move a figure to a later copy, which it then writes again too.
 	settled := "(received_at <= " + sqltext.Instant(view.Horizon) + " OR version > 0)"
-	return eventSource{r.db.Table("event_store") + " FINAL", sqltext.Conditions{settled, "NOT is_repeat", sqltext.Unexpired}, view}, err
+	return eventSource{table: r.db.Table("event_store") + " FINAL", where: sqltext.Conditions{settled, "NOT is_repeat"}, expiry: sqltext.Unexpired, View: view}, err
 }

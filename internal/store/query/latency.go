@@ -24,7 +24,7 @@ func (r *Reader) Latency(ctx context.Context, filter ledger.Filter) (ledger.Late
 			quantilesExactIf(0.5, 0.95)(toUInt32(least(intDiv(duration_ns, 1000000), 0xFFFFFFFF)), %[1]s AND duration_ns > 0), count() OVER ()
 		%[3]s GROUP BY target HAVING calls > 0 ORDER BY calls DESC, target LIMIT %[4]d`,
 		isCall, isError, events.from(append(filterConditions(filter), "("+isCall+" OR "+isError+")")), maxLatencyModels)
-	latency := ledger.Latency{Standing: events.Standing}
+	var latency ledger.Latency
 	var model ledger.ModelLatency
 	var millis []uint32
 	var models uint64
@@ -33,6 +33,9 @@ func (r *Reader) Latency(ctx context.Context, filter ledger.Filter) (ledger.Late
 		latency.Models = append(latency.Models, model)
 		return nil
 	})
+	if err == nil {
+		latency.Standing, err = r.standingOfSpans(ctx, events, filter)
+	}
 	latency.MoreModels = models - uint64(len(latency.Models))
 	return latency, err
 }

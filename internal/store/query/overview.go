@@ -26,18 +26,26 @@ func (r *Reader) Overview(ctx context.Context, query ledger.OverviewQuery) (ledg
 	if stack := query.StackBy; !stack.Known() || stack.IsTime() || stack.IsFine() || query.Step < time.Second || query.Until.IsZero() {
 		return ledger.Overview{}, fmt.Errorf("a series cannot be stacked by %q in steps of %s", query.StackBy, query.Step)
 	}
-	earlier := query.Filter
-	earlier.Since, earlier.Until = query.Since.Add(-query.Until.Sub(query.Since)), query.Since
 	both := query.Filter
-	both.Since = earlier.Since
-	events, err := r.liveEvents(ctx, both)
+	both.Since = query.Since.Add(-query.Until.Sub(query.Since) - day)
+	return withHistory(ctx, r, both, query.HistoryDays, func(events eventSource) (ledger.Overview, error) { return r.readOverview(ctx, events, query) })
+}
+
+func (r *Reader) readOverview(ctx context.Context, events eventSource, query ledger.OverviewQuery) (ledger.Overview, error) {
+	step, err := stepFor(ctx, events, query)
 	if err != nil {
 		return ledger.Overview{}, err
 	}
-	buckets := stepStarts(query.Location(), periodOf(query.Filter), query.Step)
-	cells, err := r.readCells(ctx, events,
-		grouping{filter: earlier, by: ofPeople[:1]}, grouping{filter: query.Filter, by: ofPeople},
-		grouping{filter: query.Filter, by: ofModels, buckets: buckets}, doubtsOf(query.Filter))
+	earlier, buckets := periodBefore(query.Filter, events.past), stepStarts(query.Location(), periodOf(query.Filter), step)
+	groupings := []grouping{
+		{filter: earlier, by: ofPeople[:1]}, {filter: query.Filter, by: ofPeople}, {filter: query.Filter, by: ofModels, buckets: buckets}, doubtsOf(query.Filter),
+	}
+	events = events.serving(groupings...)
+	cells, err := r.readCells(ctx, events, groupings...)
+	if err != nil {
+		return ledger.Overview{}, err
+	}
+	completeFrom, err := events.past.CompleteFrom(ctx, query.Filter, events.question(query.Filter), events.question(earlier))
 	if err != nil {
 		return ledger.Overview{}, err
 	}
@@ -46,7 +54,9 @@ func (r *Reader) Overview(ctx context.Context, query ledger.OverviewQuery) (ledg
 		Previous: sumRows(previous), PreviousUsers: countNamed(previous),
 		ByUser: sumCells(people, 0), ByCustomer: sumCells(people, 2), ByModel: sumCells(models, 0), BySource: sumCells(models, 2),
 		Doubts: listDoubts(cells[3]), Standing: events.Standing,
+		Step: step, PreviousSince: earlier.Since, PreviousCompleteFrom: completeFrom[1],
 	}
+	overview.CompleteFrom = completeFrom[0]
 	if len(query.People.Memberships()) > 0 {
 		overview.ByTeam = sumCells(people, 1)
 	}

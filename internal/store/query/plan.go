@@ -15,6 +15,7 @@ import (
 const (
 	inEvents = iota
 	inSummaries
+	inHistory
 	tables
 )
 
@@ -33,7 +34,7 @@ type portion struct {
 
 // plan divides a grouping's events among the tables that stand for them. No event is in two portions.
 func (r *Reader) plan(events eventSource, g grouping) []portion {
-	return r.planStored(events, g)
+	return append(r.planStored(events, g), planHistory(events, g)...)
 }
 
 // planStored divides the stored events among summaries, events that have none, and the stretches of time that are finer than a summary.
@@ -57,7 +58,7 @@ func (r *Reader) planStored(events eventSource, g grouping) []portion {
 	}
 	unsummarized := events.Unsummarized(events.Now)
 	where := append(sqltext.InScope(g.filter), kind.Rows(whole.since, whole.until, onlyUsers(g.filter)),
-		events.Owned(), "NOT "+unsummarized, sqltext.Unexpired, whole.inMillis())
+		events.Owned(), "NOT "+unsummarized, whole.inMillis())
 	var finer []string
 	if whole != asked {
 		finer = append(finer, period{asked.since, whole.since}.condition(), period{whole.until, asked.until}.condition())

@@ -32,8 +32,11 @@ func (r *Reader) Runs(ctx context.Context, query ledger.RunQuery) (ledger.RunPag
 	if query.Of == ledger.ByThread {
 		c.only = sqltext.Conditions{"(thread != '' OR inherited_thread != '')"}
 	}
-	page := ledger.RunPage{Standing: events.Standing}
+	var page ledger.RunPage
 	ranked, err := r.rank(ctx, events, c)
+	if err == nil {
+		page.Standing, err = r.standingOfSpans(ctx, events, query.Filter)
+	}
 	if err != nil || len(ranked.places) == 0 {
 		return page, err
 	}
@@ -85,8 +88,11 @@ func (r *Reader) Conversation(ctx context.Context, query ledger.ConversationQuer
 	if err != nil {
 		return ledger.Conversation{}, err
 	}
-	conversation := ledger.Conversation{Standing: events.Standing}
+	var conversation ledger.Conversation
 	runs, err := r.readRuns(ctx, events, filter, ledger.ByThread, "toUInt64(0)", nil)
+	if err == nil {
+		conversation.Standing, err = r.standingOfSpans(ctx, events, filter)
+	}
 	if err != nil || len(runs) == 0 {
 		return conversation, err
 	}

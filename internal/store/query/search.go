@@ -67,11 +67,14 @@ func (r *Reader) Search(ctx context.Context, search ledger.Search) (ledger.SpanP
 		}
 		last = &hits[limit]
 	}
-	if len(found) <= limit {
-		return ledger.SpanPage{Spans: found, Standing: source.Standing}, nil
+	page := ledger.SpanPage{Spans: found}
+	if len(found) > limit {
+		// A full page can lack only spans that are newer than its last.
+		end := found[limit-1]
+		page.Spans, page.Next, search.Since = found[:limit], hit{end.Time.UnixMilli(), end.Position}.pageToken(), end.Time
 	}
-	end := found[limit-1]
-	return ledger.SpanPage{Spans: found[:limit], Next: hit{end.Time.UnixMilli(), end.Position}.pageToken(), Standing: source.Standing}, nil
+	page.Standing, err = r.standingOfSpans(ctx, source, search.Filter)
+	return page, err
 }
 
 // matchesOf adds the search's own fields to its filter's matches.

@@ -23,12 +23,12 @@ func (r *Reader) Breakdown(ctx context.Context, query ledger.BreakdownQuery) (le
 	if len(query.By) == 0 || len(query.By) > ledger.MaxDimensions || slices.ContainsFunc(query.By, func(by ledger.Dimension) bool { return !by.Known() }) {
 		return ledger.Breakdown{}, fmt.Errorf("totals cannot be grouped by %q", query.By)
 	}
-	events, err := r.liveEvents(ctx, query.Filter)
-	if err != nil {
-		return ledger.Breakdown{}, err
-	}
+	return withHistory(ctx, r, query.Filter, query.HistoryDays, func(events eventSource) (ledger.Breakdown, error) { return r.readBreakdown(ctx, events, query) })
+}
+
+func (r *Reader) readBreakdown(ctx context.Context, events eventSource, query ledger.BreakdownQuery) (breakdown ledger.Breakdown, err error) {
 	g := grouping{filter: query.Filter, by: query.By}
-	var breakdown ledger.Breakdown
+	events = events.serving(g)
 	var doubted []cell
 	var reads errgroup.Group
 	reads.Go(func() error {
@@ -46,8 +46,9 @@ func (r *Reader) Breakdown(ctx context.Context, query ledger.BreakdownQuery) (le
 		return ledger.Breakdown{}, err
 	}
 	orderInTime(breakdown.Rows, query.By)
-	breakdown.Doubts, breakdown.Unpriced, breakdown.Standing = listDoubts(doubted), listUnpriced(doubted), events.Standing
-	return breakdown, nil
+	breakdown.Doubts, breakdown.Unpriced = listDoubts(doubted), listUnpriced(doubted)
+	breakdown.Standing, err = events.standing(ctx, query.Filter)
+	return breakdown, err
 }
 
 // orderInTime takes rows by falling spend. A first key of time goes in order; a second does so within each first key, the dearest of those first.

@@ -1713,6 +1713,8 @@ components:
         previous: {$ref: '#/components/schemas/Totals'}
         users: {type: integer, minimum: 0}
         previousUsers: {type: integer, minimum: 0}
+        previousSince: {$ref: '#/components/schemas/Time', description: 'Where the period before begins. In the history that is the nearest midnight.'}
+        previousCompleteFrom: {$ref: '#/components/schemas/Time', description: 'As completeFrom, for previous and previousUsers.'}
         byUser:
           type: array
           items: {$ref: '#/components/schemas/Row'}
