@@ -115,6 +115,8 @@ type Span struct {
 	Parameters    Parameters `json:"parameters"`
 	Input         []Message  `json:"input"`
 	Output        []Message  `json:"output"`
+	// ContentWithheld is set for a reporter, to whom attributes, metadata, messages, events, links and error text are empty.
+	ContentWithheld bool `json:"contentWithheld,omitempty"`
 }
 
 // Parameters are those of the model request. They are nil where the span does not give them.

@@ -123,6 +123,8 @@ func (n names) span(span ledger.Span) api.Span {
 		Parameters:    api.Parameters(details.Request),
 		Input:         convert(details.Input, message),
 		Output:        convert(details.Output, message),
+
+		ContentWithheld: n.withheld,
 	}
 }
 

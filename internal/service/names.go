@@ -12,11 +12,13 @@ import (
 type names struct {
 	governanceID      string
 	projects, sources map[string]string
+	// withheld is set where the guard has taken the content out of spans.
+	withheld bool
 }
 
 func (o *Org) names() names {
 	snapshot := o.wholeSnapshot()
-	n := names{governanceID: registry.GovernanceProjectID(o.ID), projects: map[string]string{}, sources: map[string]string{}}
+	n := names{governanceID: registry.GovernanceProjectID(o.ID), projects: map[string]string{}, sources: map[string]string{}, withheld: !o.caller.SeesContent()}
 	for _, project := range snapshot.Projects(o.ID) {
 		n.projects[project.ID] = project.Slug
 	}

@@ -46,7 +46,7 @@ func (v *visit) switchTo(slug string) error {
 	caller := v.callerIn(slug)
 	org, err := v.service.Open(v.context(), caller, slug)
 	if err == nil {
-		v.org, v.frame.Org = org, org.Slug
+		v.org, v.frame.Org, v.frame.Sees = org, org.Slug, org.Reach().Words()
 		v.become(caller)
 	}
 	return err

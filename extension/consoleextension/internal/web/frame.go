@@ -25,6 +25,8 @@ type frame struct {
 	Admin         bool
 	// Who is the name of the person or token, and Role theirs in Org.
 	Who, Role string
+	// Sees is their scope in words, and empty for the whole organization.
+	Sees      string
 	FormToken string
 
 	// Problem is why a form was refused, and Typed what it held.
