@@ -24,6 +24,8 @@ type Standing struct {
 	MoreCaveats uint64
 	// CompleteFrom is set where the question reaches back to what has expired. The answer lacks nothing from that time on.
 	CompleteFrom time.Time
+	// ShortTags is left for the service to fill, which knows when each was declared.
+	ShortTags []ShortTag
 }
 
 // MaxCaveats bounds the traces that an answer names.

@@ -18,3 +18,12 @@ type TagGaps struct {
 	// EverOver is set where any value of the key has ever been past a bound.
 	EverOver bool
 }
+
+// ShortTag is a tag that an answer goes by, and that does not tell of all its events.
+type ShortTag struct {
+	Key string
+	// Declared is when the key was declared, if some events were received before then.
+	Declared time.Time
+	// OverLimit counts the events whose value is TagOverLimit.
+	OverLimit uint64
+}

@@ -23,7 +23,8 @@ import (
 const (
 	eventsPerStep = 20_000
 	// maxRounds bounds the chase after traces that settlement keeps rewriting.
-	maxRounds = 6
+	maxRounds     = 6
+	settleTimeout = 2 * time.Minute
 )
 
 // SpanReader reads the spans of some events, but for those that have expired.
@@ -81,7 +82,7 @@ func (r *Repricer) Reprice(ctx context.Context, query ledger.RepriceQuery) (ledg
 }
 
 func (s *step) take(ctx context.Context) error {
-	view, err := s.settler.Settle(ctx, ledger.Filter{OrganizationID: s.OrganizationID})
+	view, err := s.settled(ctx)
 	if err != nil {
 		return err
 	}
@@ -105,6 +106,19 @@ func (s *step) take(ctx context.Context) error {
 	}
 	s.Unjudged = uint64(len(s.due))
 	return err
+}
+
+// settled outwaits a slow insert or replica: only at a horizon past its own writes can a round be sure of them.
+func (s *step) settled(ctx context.Context) (settle.View, error) {
+	for deadline := time.Now().Add(settleTimeout); ; time.Sleep(time.Second / 4) {
+		view, err := s.settler.Settle(ctx, ledger.Filter{OrganizationID: s.OrganizationID})
+		if err != nil || !view.Behind {
+			return view, err
+		}
+		if time.Now().After(deadline) {
+			return view, conn.Unavailable(fmt.Errorf("settlement has only come as far as %s", view.SettledThrough))
+		}
+	}
 }
 
 // condition selects the events that reaches and pricing.GoesByPrice may accept.

@@ -42,7 +42,7 @@ func (s *step) revise(ctx context.Context, seeds []related.Strand, pin bool) ([]
 		return nil, err
 	}
 	for most := len(seeds); len(seeds) > 0; {
-		view, err := s.settler.CatchUp(ctx, s.OrganizationID)
+		view, err := s.settled(ctx)
 		if err != nil {
 			return nil, err
 		}

@@ -78,6 +78,7 @@ func writeSpend(p *page, spend api.Spend) {
 	for _, model := range spend.UnpricedModels {
 		p.line("  %s (%s)", model.Model, plural(model.Events, "event"))
 	}
+	p.line("An admin can price them with 'spanledger price set MODEL --input X --output Y', and then 'spanledger reprice'.")
 }
 
 // writeParts adds what the table's columns hold, where there is more to say than that each event is a plain model call.

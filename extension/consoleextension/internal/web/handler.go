@@ -87,6 +87,11 @@ func (c console) routes() *router {
 	mux.Handle("POST "+sourcesPath+"/{id}/enable", c.form(setSourceStatus((*service.Org).EnableSource), showSource))
 	mux.Handle("POST "+sourcesPath+"/{id}/archive", c.form(setSourceStatus((*service.Org).ArchiveSource), showSource))
 
+	mux.Handle("GET "+pricesPath, c.page(showPrices))
+	mux.Handle("POST "+pricesPath, c.form(setPrice, showPrices))
+	mux.Handle("POST "+pricesPath+"/remove", c.form(removePrice, showPrices))
+	mux.Handle("POST "+pricesPath+"/reprice", c.form(reprice, showPrices))
+
 	mux.Handle("GET "+projectsPath, c.page(showProjects))
 	mux.Handle("POST "+projectsPath, c.form(createProject, showProjects))
 	mux.Handle("POST "+projectsPath+"/{slug}/settings", c.form(updateProject, showProjects))

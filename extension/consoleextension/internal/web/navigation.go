@@ -15,6 +15,7 @@ var sections = []option{
 	{Value: sourcesPath, Label: "Sources"},
 	{Value: projectsPath, Label: "Projects and keys"},
 	{Value: peoplePath, Label: "People"},
+	{Value: pricesPath, Label: "Prices"},
 }
 
 // sectionOf finds the entry that a path lies under.
