@@ -2,6 +2,8 @@ package registry
 
 import (
 	"context"
+	"slices"
+	"time"
 
 	"github.com/spanledger/spanledger/internal/ledger"
 )
@@ -23,6 +25,17 @@ var ErrEditionTaken = Errorf(ErrConflict, "others keep changing the people at th
 // Edition says which state of an organization's directory holds.
 func (s *Snapshot) Edition(organizationID string) ledger.Edition {
 	return s.editions[organizationID]
+}
+
+// EditionsBefore lists those that held before the present one, newest first, and says since when that one has.
+func (s *Snapshot) EditionsBefore(organizationID string) (earlier []ledger.Edition, since time.Time) {
+	for _, record := range s.trail {
+		if record.OrganizationID == organizationID && record.Kind == kindPeople {
+			earlier, since = append(earlier, ledger.Edition{Number: uint64(len(earlier)) + 1, ID: record.SubjectID}), record.Position.Time()
+		}
+	}
+	slices.Reverse(earlier)
+	return earlier[min(1, len(earlier)):], since
 }
 
 // NextEdition names a state that may follow another.

@@ -17,6 +17,8 @@ import (
 const (
 	// keptEditions is how many past editions stay, for a collector whose registry is a moment behind, and for a backup under way.
 	keptEditions = 16
+	// editionLag is how long a replica may lack an edition. After that it is taken for lost.
+	editionLag   = 5 * time.Minute
 	editionTries = 20
 	editionPause = 50 * time.Millisecond
 )
@@ -47,8 +49,7 @@ func (d *directories) put(organizationID string, read directory) {
 	d.latest[organizationID] = read
 }
 
-var errNoEdition = fmt.Errorf("%w: the table people lacks the edition that the registry names; "+
-	"either a replica lags, or it was restored from an older backup than registry_log", ledger.ErrUnavailable)
+var errNoEdition = fmt.Errorf("%w: the table people lacks the edition that the registry names, as a replica lags", ledger.ErrUnavailable)
 
 // people is the organization's directory. It asks storage only after a change.
 func (o *Org) people(ctx context.Context) (*ledger.People, error) {
@@ -80,10 +81,26 @@ func (o *Org) directoryIn(ctx context.Context, snapshot *registry.Snapshot) (rea
 		return read, err
 	}
 	if read.people == nil {
-		return read, errNoEdition
+		read.people, err = o.lastStoredEdition(ctx, snapshot)
+		return read, err
 	}
 	o.service.directories.put(o.ID, read)
 	return read, nil
+}
+
+// lastStoredEdition is for a restored backup, which copies one table after another, and so may have a change's record without its edition.
+func (o *Org) lastStoredEdition(ctx context.Context, snapshot *registry.Snapshot) (*ledger.People, error) {
+	earlier, since := snapshot.EditionsBefore(o.ID)
+	if time.Since(since) < editionLag {
+		return nil, errNoEdition
+	}
+	o.service.logger.Warn("The last change to the people is not stored, so the one before holds: make it again", zap.String("organization", o.Slug))
+	for _, edition := range earlier[:min(len(earlier), keptEditions)] {
+		if stored, err := o.service.storage.ReadEdition(ctx, o.ID, edition); err != nil || stored != nil {
+			return stored, err
+		}
+	}
+	return nil, nil
 }
 
 // editDirectory stores what edit makes of the directory, unless that is nil. Where another change comes first, it edits that one's result.

@@ -67,7 +67,7 @@ func documentSearch(s *story) {
 	s.span("answer_question", func(chain step) {
 		chain.text("openinference.span.kind", "CHAIN")
 		chain.text("user.id", pick(s, analysts))
-		chain.text("session.id", fmt.Sprintf("search-%04d", s.between(1, 400)))
+		chain.text("session.id", fmt.Sprintf("search-%08x", s.random.Uint32()))
 		chain.text("input.value", search.question)
 		chain.text("output.value", search.answer)
 		s.span("retrieve", func(retriever step) {

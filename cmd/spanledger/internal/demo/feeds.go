@@ -13,7 +13,7 @@ func codingTask(s *story) {
 		} else {
 			agent.text("user.email", user)
 		}
-		agent.text("session.id", fmt.Sprintf("code-%05d", s.between(1, 99_999)))
+		agent.text("session.id", fmt.Sprintf("code-%08x", s.random.Uint32()))
 		agent.text("repository", pick(s, []string{"shop/api", "shop/web", "shop/infra"}))
 
 		var cached int64

@@ -8,7 +8,7 @@ func supportConversation(s *story) {
 	who, problem := pick(s, customers), pick(s, supportCases)
 	c := supportChat{
 		story: s, model: pick(s, []model{sonnet, sonnet, haiku}), customer: who, topic: problem.topic, user: pick(s, supportTeam),
-		thread:  fmt.Sprintf("%s-%s-%04d", who.id, problem.topic, s.between(0, 9999)),
+		thread:  fmt.Sprintf("%s-%s-%08x", who.id, problem.topic, s.random.Uint32()),
 		history: []message{says("system", "You are a support agent. Look facts up before you answer, and keep it short.")},
 		context: s.between(9_000, 32_000),
 	}

@@ -6,17 +6,17 @@ import (
 
 type projectsPage struct {
 	frame
-	Projects []api.Project
-	Keys     []api.Key
-	Tokens   []api.Token
-	Sources  []api.Source
-	Settings organizationForm
-	Reveal   *reveal
+	Projects     []api.Project
+	Keys         []api.Key
+	Tokens       []api.Token
+	Sources      []api.Source
+	Organization organizationForm
+	Reveal       *reveal
 }
 
 func (v *visit) projectsPage() (page projectsPage, err error) {
 	page = projectsPage{frame: v.framed("Projects and keys", projectsPath), Projects: v.org.Projects(true), Tokens: v.org.Tokens()}
-	page.Settings = formOf(v.org.Organization)
+	page.Organization = formOf(v.org.Organization)
 	if page.Keys, err = v.org.Keys(v.context()); err == nil && page.Admin {
 		page.Sources, err = v.org.Sources(v.context(), false)
 	}

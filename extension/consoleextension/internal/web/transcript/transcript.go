@@ -112,8 +112,8 @@ func (r *reader) unread(input []api.Message) (fresh []api.Message) {
 	for at, message := range input {
 		k := key(message)
 		times[k]++
-		// Where a sender resends little or nothing, only its place shows that a turn's question is asked anew.
-		asked := at == len(input)-1 && message.Role == "user" && !r.inTurn[k]
+		// Where a sender resends little or nothing, only its place shows that a question or a tool's result is new.
+		asked := at == len(input)-1 && message.Role != "assistant" && !r.inTurn[k]
 		if times[k] > r.said[k] || asked {
 			r.note(message)
 			if at >= read {
