@@ -115,7 +115,7 @@ func (v View) CompleteFrom(ctx context.Context, filter ledger.Filter, questions 
 		selects = append(selects, fmt.Sprintf(`SELECT toUInt8(%d), max(ends_at) FROM %s
 			WHERE organization_id = %s AND starts_at < %d AND ends_at > %d AND (seal = 0 OR %s AND %s) AND NOT (kept_events > 0 AND %s)`,
 			i, v.db.Table("expired_days"), sqltext.Text(filter.OrganizationID), q.Until, q.Since, own, v.standing(), v.answers(q)))
-		selects = append(selects, fmt.Sprintf("SELECT toUInt8(%d), max(%s + 1) FROM %s WHERE %s AND %s AND NOT is_repeat AND %[2]s >= %[6]d AND %[2]s < %[7]d",
+		selects = append(selects, fmt.Sprintf("SELECT toUInt8(%d), max(%s) + (count() > 0) FROM %s WHERE %s AND %s AND NOT is_repeat AND %[2]s >= %[6]d AND %[2]s < %[7]d",
 			i, summary.EventMillis, v.db.Table("event_store"), own, v.hidden(q), q.Since, q.Until))
 	}
 	from := make([]time.Time, len(questions))
