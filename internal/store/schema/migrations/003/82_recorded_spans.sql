@@ -57,16 +57,19 @@ FROM (
 
     UNION ALL
 
-    -- A function of each wanted piece that looked into the pool would copy the pool each time. So the wanted
-    -- numbers, with their places, are sorted in among the pool's pieces, and each takes the piece before it.
+    -- A function that looked into the pool for each wanted piece would copy the pool each time. So the numbers are matched by
+    -- sorting, the wanted ones as even and the pool's as odd, and the texts are then filtered, repeated and put in their places.
     WITH
         arrayFlatten(arrayMap(run -> range(run.2, run.2 + run.3), text_runs)) AS wanted,
         arrayFlatten(arrayMap(run -> arrayResize([run.1], run.3), text_runs)) AS skips,
-        arraySort(x -> (x.1, x.2), arrayConcat(pieces, arrayMap((number, place) -> (number, place, ''), wanted, arrayEnumerate(wanted)))) AS mixed,
-        arrayFill(x -> x.2 = 0, mixed) AS filled,
-        arrayFilter((text, place) -> place > 0, filled.3, mixed.2) AS found,
-        arraySort((text, place) -> place, found, arrayFilter(place -> place > 0, mixed.2)) AS texts,
-        filled.1 != mixed.1 OR has(found, '') AS lacking,
+        arraySort(arrayConcat(arrayMap(n -> 2 * n, wanted), arrayMap(n -> 2 * n + 1, numbers))) AS mixed,
+        arrayFilter((piece, gap) -> gap = 1, pieces, arrayFilter((gap, n) -> n % 2 = 1, arrayDifference(mixed), mixed)) AS used,
+        arraySort(wanted) AS ascending,
+        arrayMap(same -> length(same), arraySplit((n, gap) -> gap > 0, ascending, arrayDifference(ascending))) AS uses,
+        length(used) != length(uses) AS lacking,
+        arraySort((piece, place) -> place,
+            arrayFlatten(arrayMap((piece, times) -> arrayWithConstant(times, piece), arrayResize(used, length(uses)), uses)),
+            arraySort((place, n) -> n, arrayEnumerate(wanted), wanted)) AS texts,
         arrayStringConcat(arrayMap((skip, text) -> concat(repeat(x'ff', skip), text), skips, texts)) AS joined,
         arrayResize(splitByChar(x'ff', if(lacking, '', joined)), length(attributes) + 1) AS heads
     SELECT {{template "span_columns"}},
@@ -74,7 +77,8 @@ FROM (
             arrayMap((head, rest) -> concat(head, rest), arrayPopBack(heads), mapValues(attributes))) AS whole_attributes,
         concat(heads[-1], events) AS whole_events, lacking AS lost
     FROM (
-        SELECT pool, groupArray((number, toUInt32(0), text)) AS pieces FROM {{.Local "text_store"}} WHERE NOT retired GROUP BY pool
+        SELECT pool, arraySort(groupArray(number)) AS numbers, arraySort((piece, n) -> n, groupArray(text), groupArray(number)) AS pieces
+        FROM {{.Local "text_store"}} WHERE NOT retired GROUP BY pool
     ) AS pools
     RIGHT JOIN (
         SELECT {{template "span_columns"}}, attributes, events, text_pool, text_runs
@@ -84,5 +88,5 @@ FROM (
     ) AS spans ON pools.pool = spans.text_pool
     -- The chosen spans are held, without their text, and the pools stream past them in small blocks.
     SETTINGS join_algorithm = 'hash', query_plan_join_swap_table = 'false', join_use_nulls = 0, optimize_aggregation_in_order = 1,
-        max_block_size = 256, max_joined_block_size_rows = 32, min_joined_block_size_bytes = 0
+        max_block_size = 128, max_joined_block_size_rows = 8, min_joined_block_size_bytes = 0
 ) AS s;
