@@ -19,7 +19,8 @@ import (
 )
 
 // Audit compares a stopped load with all that an organization has: each span once in
-// each public view, and each person's events, cost and tokens. The load must be all that it was sent.
+// each public view, each call's text, and each person's events, cost and tokens.
+// The load must be all that it was sent.
 func (l *Load) Audit(t testing.TB, org harness.Org) {
 	t.Helper()
 	want := map[string]usage{}
@@ -72,6 +73,7 @@ func (l *Load) Audit(t testing.TB, org harness.Org) {
 		require.NoError(t, rows.Err())
 		assert.Empty(t, l.differences(seen), view)
 	}
+	auditText(t, conn, own)
 }
 
 func parseSpanID(id string) uint64 {

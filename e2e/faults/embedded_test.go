@@ -24,6 +24,12 @@ func embeddedDeployment(t *testing.T) ([]*harness.Collector, []fault) {
 		{"Ctrl-C", interrupt},
 		{"config reload", reload},
 		{"second table refuses", refuseInserts("span_store")},
+		{"shared text is refused", func(t *testing.T, r *run) {
+			// Batches with no new text still go through, so the health check may stay green.
+			r.exec(t, fmt.Sprintf("ALTER TABLE text_store MODIFY SETTING min_free_disk_bytes_to_perform_insert = %d", 1<<60))
+			r.load.AwaitRefusal(t)
+			r.exec(t, "ALTER TABLE text_store RESET SETTING min_free_disk_bytes_to_perform_insert")
+		}},
 		{"last table refuses", refuseInserts("event_store")},
 	}
 }

@@ -35,6 +35,7 @@ func serverDeployment(t *testing.T) ([]*harness.Collector, []fault) {
 	return []*harness.Collector{c}, []fault{
 		{"cut mid-insert", cut(MidData, "span_store")},
 		{"cut between two tables", cut(BeforeStatement, "span_store")},
+		{"cut in the shared text", cut(MidData, "text_store")},
 		{"cut in the last table", cut(MidData, "event_store")},
 		{"cut before the answer", func(t *testing.T, r *run) {
 			before := r.secondDeliveries(t)

@@ -25,6 +25,8 @@ type author struct {
 	sender uint16
 	spans  uint64
 	byUser map[string]usage
+	// conversation is what the last call that had one sent.
+	conversation string
 }
 
 func spanNumber(sender uint16, index uint64) uint64 { return uint64(sender+1)<<48 | index }
@@ -78,7 +80,7 @@ func (a *author) trace(requests []ptrace.Traces) {
 		call := newSpan("chat")
 		call.SetParentSpanID(agent.SpanID())
 		call.Attributes().PutStr("gen_ai.request.model", "gpt-4o")
-		call.Attributes().PutStr("gen_ai.prompt", fmt.Sprintf("Summarise ticket %d for the morning report.", a.random.Uint32()))
+		a.prompt(call)
 		report(call, cost, tokens)
 		allCost, allTokens = allCost+cost, allTokens+tokens
 	}

@@ -29,7 +29,7 @@ type books struct {
 const callsInBooks = 30
 
 func writeBooks(t *testing.T, org harness.Org) books {
-	b := books{source: org.NewSource(t, "--retention", "one_year"), revoked: org.NewKey(t), traces: calls(callsInBooks, "hello")}
+	b := books{source: org.NewSource(t, "--retention", "one_year"), revoked: org.NewKey(t), traces: calls(callsInBooks, longPrompt("hello"))}
 	org.CLI(t, "key", "revoke", b.revoked.ID)
 	harness.Send(t, b.source.OTLPURL, b.source.Secret, b.traces)
 	harness.Send(t, b.source.OTLPURL, b.source.Secret, b.traces)
@@ -57,6 +57,8 @@ func (b books) requireIn(t *testing.T, org harness.Org) {
 	harness.Send(t, address, b.source.Secret, b.traces)
 	harness.Send(t, address, b.source.Secret, calls(1, "hello"))
 	requireCalls(t, org, callsInBooks+1)
+	assert.EqualValues(t, callsInBooks, harness.Query[uint64](t, org.Collector,
+		"SELECT count() FROM recorded_spans WHERE attributes['gen_ai.prompt'] = '"+longPrompt("hello")+"'"))
 }
 
 func TestBackupRestoreAndMove(t *testing.T) {

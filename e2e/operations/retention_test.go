@@ -2,6 +2,7 @@ package operations
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -13,6 +14,9 @@ import (
 	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
+// longPrompt is long enough to be stored as shared text.
+func longPrompt(word string) string { return strings.Repeat(word+" ", 5000/len(word)) }
+
 func TestEachClassExpiresFromEveryTable(t *testing.T) {
 	t.Parallel()
 	c := harness.Start(t, on(enginetest.Start(t).DSN()))
@@ -22,9 +26,9 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 	for _, class := range tenancy.RetentionClasses {
 		name := string(class)
 		org.CLI(t, "project", "create", name, "--retention", name)
-		harness.Send(t, c.HTTP+"/v1/traces", org.NewKey(t, "--project", name).Secret, calls(callsPerClass/2, name))
+		harness.Send(t, c.HTTP+"/v1/traces", org.NewKey(t, "--project", name).Secret, calls(callsPerClass/2, longPrompt(name)))
 		source := org.NewSource(t, "--retention", name)
-		harness.Send(t, source.OTLPURL, source.Secret, calls(callsPerClass/2, name))
+		harness.Send(t, source.OTLPURL, source.Secret, calls(callsPerClass/2, longPrompt(name)))
 	}
 	requireCalls(t, org, callsPerClass*len(tenancy.RetentionClasses))
 
@@ -32,10 +36,11 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 		FROM event_store GROUP BY retention_days`, conn)
 
 	// A table that is added later must expire too, or be named here as holding nothing of a span, or as part of the history.
+	// text_store has no classes, and is looked at apart.
 	tables := value[[]string](t, conn, `SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase()
 		AND engine LIKE '%MergeTree' AND name NOT IN ('schema_migrations', 'registry_log', 'credential_activity', 'settlement', 'revisions', 'trail_log',
 			'alerts', 'alert_deliveries', 'channel_secrets', 'leases', 'feed_cursors',
-			'history', 'history_settings', 'expired_days', 'expired_keys', 'seals')`)
+			'history', 'history_settings', 'expired_days', 'expired_keys', 'seals', 'text_store')`)
 	require.Subset(t, tables, []string{"span_store", "event_store", "trace_index", "summaries", "backlog"})
 	classesIn := func(table string) []uint16 {
 		return value[[]uint16](t, conn, "SELECT arraySort(groupUniqArray(retention_days)) FROM "+table)
@@ -44,10 +49,13 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 	// ClickHouse's clock cannot be moved, so the rows are stored again with an earlier time of receipt.
 	age := 0
 	growTo := func(days int) {
-		for _, table := range tables {
+		for _, table := range append([]string{"text_store"}, tables...) {
 			earlier := fmt.Sprintf("received_at - toIntervalDay(%d) AS received_at", days-age)
-			if table == "summaries" {
+			switch table {
+			case "summaries":
 				earlier += fmt.Sprintf(", received_after - toIntervalDay(%d) AS received_after", days-age)
+			case "text_store":
+				earlier = fmt.Sprintf("expires_at - toIntervalDay(%d) AS expires_at", days-age)
 			}
 			runScript(t, fmt.Sprintf("CREATE OR REPLACE TABLE aged ENGINE = Memory AS SELECT * REPLACE (%[2]s) FROM %[1]s;\n"+
 				"TRUNCATE TABLE %[1]s;\nINSERT INTO %[1]s SELECT * FROM aged", table, earlier), conn)
@@ -67,7 +75,7 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 		t.Helper()
 		days, prompts := []uint16{}, []string{}
 		for _, class := range classes {
-			days, prompts = append(days, class.Days()), append(prompts, string(class))
+			days, prompts = append(days, class.Days()), append(prompts, longPrompt(string(class)))
 		}
 		requireCalls(t, org, callsPerClass*len(classes))
 		for _, view := range publicViews {
@@ -78,7 +86,7 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 				"%s on day %d", table, age)
 			require.Equal(t, days, classesIn(table), "%s on day %d", table, age)
 		}
-		assert.ElementsMatch(t, prompts, value[[]string](t, conn, "SELECT groupUniqArray(attributes['gen_ai.prompt']) FROM span_store"))
+		assert.ElementsMatch(t, prompts, value[[]string](t, conn, "SELECT groupUniqArray(attributes['gen_ai.prompt']) FROM recorded_spans"))
 	}
 
 	for i, class := range tenancy.RetentionClasses {
@@ -87,9 +95,17 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 		for _, table := range tables {
 			runScript(t, "OPTIMIZE TABLE "+table+" FINAL", conn)
 		}
+		runScript(t, "OPTIMIZE TABLE text_store FINAL", conn)
 		requireKept(tenancy.RetentionClasses[i:])
 		// Afterwards ClickHouse drops it unasked. trace_index is kept a day longer than the rest.
 		growTo(int(class.Days()) + 2)
 		requireKept(tenancy.RetentionClasses[i+1:])
+		// Shared text goes with the last spans of its day or month.
+		if class != tenancy.ThirtyDays {
+			growTo(int(class.Days()) + 31)
+		}
+		require.Eventually(t, func() bool {
+			return value[uint64](t, conn, "SELECT count() FROM text_store WHERE position(text, '"+string(class)+"') > 0") == 0
+		}, harness.Patience, 50*time.Millisecond, "the text of %s", class)
 	}
 }

@@ -6,8 +6,8 @@ import "fmt"
 type version struct{ year, month uint64 }
 
 var (
-	// oldestServer brought merge_selector_base and read_in_order_use_virtual_row, which the first migration names.
-	oldestServer = version{24, 11}
+	// oldestServer brought query_plan_join_swap_table, the newest setting that a migration names.
+	oldestServer = version{24, 12}
 	// soundVirtualRows is the first in which read_in_order_use_virtual_row is not known to put rows out of order.
 	soundVirtualRows = version{26, 8}
 )

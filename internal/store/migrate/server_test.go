@@ -67,7 +67,7 @@ func TestWhatIsAtTheDSN(t *testing.T) {
 			_, _ = io.WriteString(client, "SSH-2.0-test\r\n")
 			_, _ = io.Copy(io.Discard, client)
 		}), "", nil}, "does not speak the native protocol"},
-		"an old server": {attempt{ofVersion(24, 8), "", nil}, "ClickHouse 24.8, and Spanledger needs 24.11 or newer"},
+		"an old server": {attempt{ofVersion(24, 8), "", nil}, "ClickHouse 24.8, and Spanledger needs 24.12 or newer"},
 	} {
 		t.Run(name+" is refused", func(t *testing.T) {
 			t.Parallel()
@@ -99,7 +99,7 @@ func TestWhatIsAtTheDSN(t *testing.T) {
 	}
 
 	t.Run("the oldest version passes, and an overruled setting is named", func(t *testing.T) {
-		s := try(t, attempt{ofVersion(24, 11), "?async_insert=1", nil})
+		s := try(t, attempt{ofVersion(24, 12), "?async_insert=1", nil})
 		require.NoError(t, s.err)
 		assert.Contains(t, s.warnings, "async_insert is ignored")
 	})
