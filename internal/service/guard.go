@@ -77,6 +77,9 @@ func (g guard) Spend(ctx context.Context, filter ledger.Filter, by ledger.Dimens
 func (g guard) Breakdown(ctx context.Context, query ledger.BreakdownQuery) (ledger.Breakdown, error) {
 	query.HistoryDays = g.org.settings().HistoryDays
 	answer, err := ask(ctx, g, &query, &query.Filter, g.store.Breakdown)
+	if err == nil {
+		err = g.noteTags(ctx, &answer.Standing, query.Filter, query.By...)
+	}
 	g.standing(&answer.Standing)
 	return answer, err
 }
@@ -84,18 +87,27 @@ func (g guard) Breakdown(ctx context.Context, query ledger.BreakdownQuery) (ledg
 func (g guard) Overview(ctx context.Context, query ledger.OverviewQuery) (ledger.Overview, error) {
 	query.HistoryDays = g.org.settings().HistoryDays
 	answer, err := ask(ctx, g, &query, &query.Filter, g.store.Overview)
+	if err == nil {
+		err = g.noteTags(ctx, &answer.Standing, query.Filter, query.StackBy)
+	}
 	g.standing(&answer.Standing)
 	return answer, err
 }
 
 func (g guard) Runs(ctx context.Context, query ledger.RunQuery) (ledger.RunPage, error) {
 	answer, err := ask(ctx, g, &query, &query.Filter, g.store.Runs)
+	if err == nil {
+		err = g.noteTags(ctx, &answer.Standing, query.Filter)
+	}
 	g.standing(&answer.Standing)
 	return answer, err
 }
 
 func (g guard) Latency(ctx context.Context, filter ledger.Filter) (ledger.Latency, error) {
 	answer, err := ask(ctx, g, &filter, &filter, g.store.Latency)
+	if err == nil {
+		err = g.noteTags(ctx, &answer.Standing, filter)
+	}
 	g.standing(&answer.Standing)
 	return answer, err
 }
@@ -113,6 +125,9 @@ func (g guard) Search(ctx context.Context, search ledger.Search) (ledger.SpanPag
 		return ledger.SpanPage{}, registry.Errorf(ErrForbidden, "a %s cannot search by metadata: use a tag", g.org.caller.noun())
 	}
 	answer, err := ask(ctx, g, &search, &search.Filter, g.store.Search)
+	if err == nil {
+		err = g.noteTags(ctx, &answer.Standing, search.Filter)
+	}
 	answer.Spans = convert(answer.Spans, g.span)
 	g.standing(&answer.Standing)
 	return answer, err

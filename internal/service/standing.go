@@ -21,6 +21,7 @@ func (n names) standing(standing ledger.Standing) api.Standing {
 		described.Incomplete = fmt.Sprintf("this answer is complete only from %s: before then it needs spans that have expired. "+
 			"The history, for as long as it is kept, has whole days of the organization's time zone, and no threads or traces", described.CompleteFrom)
 	}
+	describeShortTags(&described, standing.ShortTags)
 	return described
 }
 

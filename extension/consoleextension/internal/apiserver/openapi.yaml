@@ -1008,6 +1008,71 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/Erasure'}
         default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/prices:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: listPrices
+      summary: List the organization's own prices
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {type: array, items: {$ref: '#/components/schemas/Price'}}
+        default: {$ref: '#/components/responses/Problem'}
+    post:
+      operationId: setPrice
+      summary: Add a price for new spans, or replace the model's
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/NewPrice'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Price'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/prices/remove:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    post:
+      operationId: removePrice
+      summary: Remove a price, and return it
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/PriceRemoval'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Price'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/repricings:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    post:
+      operationId: reprice
+      summary: Take one step of working out the estimates of stored spans again
+      description: Pass next back as cursor, with the reply's since and dryRun, until it is empty. Reported cost never changes.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/RepriceStep'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Repricing'}
+        default: {$ref: '#/components/responses/Problem'}
   /orgs/{org}/verifications:
     parameters:
       - {$ref: '#/components/parameters/Org'}
@@ -2092,6 +2157,74 @@ components:
         since: {type: string, description: 'A time of receipt: RFC 3339, a date (midnight UTC) or an age such as 30d. Without it, all.'}
         repair: {type: boolean, description: 'Mend each difference, and update outdated events.'}
         cursor: {type: string, description: The next of the step before.}
+    NewPrice:
+      description: In dollars per million tokens.
+      type: object
+      required: [model, input, output]
+      properties:
+        model: {type: string, description: 'An id, or the start of one followed by *.'}
+        input: {type: number, minimum: 0}
+        output: {type: number, minimum: 0}
+        cacheRead: {type: number, minimum: 0, description: Defaults to input.}
+        cacheWrite: {type: number, minimum: 0, description: Defaults to input.}
+    Price:
+      description: In dollars per million tokens.
+      type: object
+      required: [model, input, output, cacheRead, cacheWrite, setAt, setBy]
+      properties:
+        model: {type: string}
+        input: {type: number}
+        output: {type: number}
+        cacheRead: {type: [number, 'null'], description: Null is as input.}
+        cacheWrite: {type: [number, 'null'], description: Null is as input.}
+        setAt: {type: string, format: date-time}
+        setBy: {type: string}
+    PriceRemoval:
+      type: object
+      required: [model]
+      properties:
+        model: {type: string}
+    RepriceStep:
+      type: object
+      required: [since]
+      properties:
+        since: {type: string, description: 'On the spans'' own time: RFC 3339, an age, or a date in the organization''s time zone.'}
+        dryRun: {type: boolean}
+        cursor: {type: string}
+    PriceChange:
+      description: Of the events whose figures changed.
+      type: object
+      required: [events, beforeUsd, afterUsd, differenceUsd, unpricedBefore, unpricedAfter, cacheSavedDifferenceUsd]
+      properties:
+        events: {type: integer, minimum: 0}
+        beforeUsd: {$ref: '#/components/schemas/USD'}
+        afterUsd: {$ref: '#/components/schemas/USD'}
+        differenceUsd: {type: number, description: In the estimated cost.}
+        unpricedBefore: {type: integer, minimum: 0}
+        unpricedAfter: {type: integer, minimum: 0}
+        cacheSavedDifferenceUsd: {type: number}
+    Repricing:
+      description: One step. Its counts are of the events that a price bears on.
+      type: object
+      required: [since, dryRun, checked, unknown, unjudged, completeFrom, total, models, auditIds, remaining, next]
+      properties:
+        since: {type: string, format: date-time}
+        dryRun: {type: boolean}
+        checked: {type: integer, minimum: 0}
+        unknown: {type: integer, minimum: 0, description: 'Left as they are, since a name or a detail that their price goes by was not kept.'}
+        unjudged: {type: integer, minimum: 0, description: 'Left as they are, since their trace is too large, partly expired or still changing.'}
+        completeFrom: {type: [string, 'null'], format: date-time, description: 'Set by the first step where some spans before this time have expired.'}
+        total: {$ref: '#/components/schemas/PriceChange'}
+        models:
+          type: array
+          items:
+            allOf: [{$ref: '#/components/schemas/PriceChange'}]
+            required: [model]
+            properties:
+              model: {type: string}
+        auditIds: {type: array, items: {type: string}}
+        remaining: {type: integer, minimum: 0}
+        next: {type: string}
     Verification:
       description: One step. Its counts are of deliveries.
       type: object
