@@ -43,6 +43,8 @@ type server struct {
 	unprepared atomic.Pointer[error]
 	// silent is set while ClickHouse leaves Probe unanswered.
 	silent atomic.Pointer[error]
+
+	unrest
 }
 
 // Open does not dial yet. tlsConfig, if set, replaces what the DSN says of TLS.

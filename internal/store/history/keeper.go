@@ -57,7 +57,7 @@ func (k *Keeper) KeepHistory(policies ledger.HistoryPolicies) { k.policies.Store
 // Run makes rounds until ctx ends.
 func (k *Keeper) Run(ctx context.Context) {
 	var failedAt time.Time
-	conn.Every(ctx, interval, func() {
+	k.db.Upkeep(ctx, interval, func() {
 		if k.db.Ready() != nil || time.Since(failedAt) < retryInterval {
 			return
 		}
@@ -93,7 +93,9 @@ func (k *Keeper) Round(ctx context.Context) error {
 	return errors.Join(k.sealAll(ctx), k.sweepIfDue(ctx))
 }
 
-func (k *Keeper) currentPolicies(ctx context.Context) (policies, error) { return (*k.policies.Load())(ctx) }
+func (k *Keeper) currentPolicies(ctx context.Context) (policies, error) {
+	return (*k.policies.Load())(ctx)
+}
 
 func (k *Keeper) sweepIfDue(ctx context.Context) error {
 	current, err := k.currentPolicies(ctx)

@@ -93,7 +93,7 @@ func (st *Settler) Run(ctx context.Context) {
 	var loops sync.WaitGroup
 	defer loops.Wait()
 	keep := func(work func(context.Context) error) {
-		conn.Every(ctx, Interval, func() {
+		st.db.Upkeep(ctx, Interval, func() {
 			ctx, cancel := context.WithTimeout(ctx, settleTimeout)
 			defer cancel()
 			if err := work(ctx); err != nil && !errors.Is(ctx.Err(), context.Canceled) {
