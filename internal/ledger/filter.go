@@ -17,6 +17,8 @@ type Filter struct {
 	Since, Until time.Time
 	// Matches must all hold, also where several have one dimension.
 	Matches []Match
+	// Firm is for alerts. Admits takes no notice of it.
+	Firm Firm
 
 	// Zone is that of days and months. Nil is UTC.
 	Zone *time.Location

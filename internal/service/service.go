@@ -31,6 +31,7 @@ type records interface {
 	ledger.StandInEraser
 	ledger.TrailLog
 	ledger.AlertLog
+	ledger.Watcher
 	delivery.Storage
 }
 

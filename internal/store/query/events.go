@@ -32,6 +32,9 @@ func (s eventSource) from(where sqltext.Conditions) string {
 // liveEvents includes all that was acknowledged before the call.
 func (r *Reader) liveEvents(ctx context.Context, filter ledger.Filter) (eventSource, error) {
 	source, err := r.settledEvents(ctx, filter)
+	if err == nil {
+		err = r.narrowToFirm(ctx, &source, filter)
+	}
 	namesOne := func(match ledger.Match) bool { return match.By.IsFine() && match.Value != "" }
 	if err != nil || !slices.ContainsFunc(filter.Matches, namesOne) {
 		return source, err
