@@ -32,6 +32,8 @@ type Config struct {
 	ExternalURL string `mapstructure:"external_url"`
 	// AlertNetworks lists, between commas, the internal networks that channels may reach.
 	AlertNetworks string `mapstructure:"alert_networks"`
+	// AlertWait is how long a span is stored before budgets and rules count it. Zero is the default.
+	AlertWait time.Duration `mapstructure:"alert_wait"`
 	// SessionLength is how long a sign-in to the pages lasts.
 	SessionLength time.Duration `mapstructure:"session_length"`
 	// OIDC turns single sign-on on.
@@ -50,6 +52,9 @@ func (c *Config) Validate() error {
 	}
 	if strings.ContainsFunc(c.adminToken(), func(r rune) bool { return r < ' ' || r > '~' }) {
 		return errors.New("admin_token: must be printable ASCII, as it travels in a header")
+	}
+	if c.AlertWait != 0 && (c.AlertWait < time.Second || c.AlertWait > 30*time.Minute) {
+		return errors.New("alert_wait: must be between 1s and 30m")
 	}
 	if _, err := delivery.ParseNetworks(c.AlertNetworks); err != nil {
 		return fmt.Errorf("alert_networks (%s): %w", delivery.NetworksVariable, err)

@@ -1,6 +1,7 @@
 package consoleextension
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -65,6 +66,7 @@ func (c *console) Start(ctx context.Context, host component.Host) error {
 	}
 	c.service = svc
 	svc.DeliverAlerts()
+	svc.EvaluateAlerts(cmp.Or(c.config.AlertWait, service.DefaultAlertWait))
 	mux := http.NewServeMux()
 	mux.Handle(metrics.Pattern, metrics.New(svc))
 	mux.Handle("/api/", apiserver.New(svc))

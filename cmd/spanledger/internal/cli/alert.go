@@ -14,6 +14,7 @@ import (
 func (a *app) alertCommand() *cobra.Command {
 	return group("alert", "See the alerts that were raised, and manage the rules that raise them",
 		a.alertListCommand(),
+		a.alertRuleCommand(),
 	)
 }
 

@@ -70,6 +70,7 @@ func (a *app) root() *cobra.Command {
 		a.spendCommand(),
 		a.priceCommand(),
 		a.repriceCommand(),
+		a.budgetCommand(),
 		a.alertCommand(),
 		a.channelCommand(),
 		a.ocsfCommand(),

@@ -84,7 +84,7 @@ func Run(ctx context.Context, client *api.Client, days int) (result Result, err 
 		result.Spans += batch.app.SpanCount() + batch.source.SpanCount() - rejected
 		result.Rejected += rejected
 	}
-	return result, nil
+	return result, addBudgets(ctx, client, source.ID)
 }
 
 func earlier(a, b time.Time) time.Time {

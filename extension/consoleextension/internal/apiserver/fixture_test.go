@@ -24,6 +24,7 @@ import (
 	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 	"github.com/spanledger/spanledger/internal/store/storetest"
 	"github.com/spanledger/spanledger/internal/tenancy"
+	"github.com/spanledger/spanledger/internal/watch"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -68,6 +69,10 @@ func newFixture(t testing.TB) *fixture {
 	f.source = must(f.admin.CreateSource(t.Context(), api.NewSource{Name: "feed"}))
 	f.key = must(f.admin.CreateKey(t.Context(), api.NewKey{Name: "app", Project: "default"}))
 	f.viewer = must(f.admin.CreateToken(t.Context(), "finance"))
+	must(f.admin.CreateBudget(t.Context(), api.NewBudget{Name: "cap", BudgetUpdate: api.BudgetUpdate{
+		LimitUSD: new(must(watch.ParseUSD("10"))), Period: new("month"), Each: new("user"),
+	}}))
+	must(f.admin.CreateRule(t.Context(), api.NewRule{Name: "spikes", Type: "spike"}))
 	f.caller = must(directory.Identify(f.source.Secret))
 	directory.Observe(f.caller, 1, []tenancy.Rejection{{Cause: tenancy.CauseLabelMismatch, Detail: "staging", Count: 1}})
 	f.write(t, 1, 3)
@@ -137,7 +142,7 @@ func (f *fixture) fill(path, org string) string {
 	if strings.HasSuffix(path, "/conversation") {
 		path += "?id=chat-1"
 	}
-	return strings.NewReplacer("{org}", org, "{project}", "chat", "{channel}", "hook",
+	return strings.NewReplacer("{org}", org, "{project}", "chat", "{channel}", "hook", "{budget}", "cap", "{rule}", "spikes",
 		"keys/{id}", "keys/"+f.key.ID, "tokens/{id}", "tokens/"+f.viewer.ID, "sources/{id}", "sources/"+f.source.ID, "traces/{id}", "traces/"+traceID,
 	).Replace(path)
 }

@@ -100,6 +100,26 @@ var routes = []route{
 	read(orgPath+"/alerts", withQuery(readAlerts, func(r *request, q api.AlertQuery) (any, error) { return r.org.Alerts(r.ctx, q) }),
 		"kind", "firing", "page", "limit"),
 
+	create(orgPath+"/budgets", withBody(func(r *request, body api.NewBudget) (any, error) { return r.org.CreateBudget(r.ctx, body) })),
+	read(orgPath+"/budgets", func(r *request) (any, error) { return r.org.Budgets(r.ctx) }),
+	update(orgPath+"/budgets/{budget}", withBody(func(r *request, body api.BudgetUpdate) (any, error) {
+		return r.org.UpdateBudget(r.ctx, r.PathValue("budget"), body)
+	})),
+	read(orgPath+"/budgets/{budget}/status", withQuery(readBudgetQuery, func(r *request, q api.BudgetQuery) (any, error) {
+		return r.org.BudgetStatus(r.ctx, r.PathValue("budget"), q)
+	}), budgetParameters...),
+	read(orgPath+"/budget-status", withQuery(readBudgetQuery, func(r *request, q api.BudgetQuery) (any, error) {
+		return r.org.BudgetStatuses(r.ctx, q)
+	}), budgetParameters...),
+	remove(orgPath+"/budgets/{budget}", func(r *request) (any, error) { return r.org.DeleteBudget(r.ctx, r.PathValue("budget")) }),
+
+	create(orgPath+"/alert-rules", withBody(func(r *request, body api.NewRule) (any, error) { return r.org.CreateRule(r.ctx, body) })),
+	read(orgPath+"/alert-rules", func(r *request) (any, error) { return r.org.Rules(r.ctx) }),
+	update(orgPath+"/alert-rules/{rule}", withBody(func(r *request, body api.RuleUpdate) (any, error) {
+		return r.org.UpdateRule(r.ctx, r.PathValue("rule"), body)
+	})),
+	remove(orgPath+"/alert-rules/{rule}", func(r *request) (any, error) { return r.org.DeleteRule(r.ctx, r.PathValue("rule")) }),
+
 	read(orgPath+"/channels", func(r *request) (any, error) { return r.org.Channels(r.ctx) }),
 	create(orgPath+"/channels", withBody(func(r *request, body api.NewChannel) (any, error) { return r.org.CreateChannel(r.ctx, body) })),
 	update(orgPath+"/channels/{channel}", withBody(func(r *request, body api.ChannelUpdate) (any, error) {
