@@ -917,6 +917,167 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/AlertPage'}
         default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/budgets:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: listBudgets
+      summary: List budgets
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema:
+                type: array
+                items: {$ref: '#/components/schemas/Budget'}
+        default: {$ref: '#/components/responses/Problem'}
+    post:
+      operationId: createBudget
+      summary: Create a budget
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/NewBudget'}
+      responses:
+        '201':
+          description: Created.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Budget'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/budgets/{budget}:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+      - {$ref: '#/components/parameters/BudgetName'}
+    patch:
+      operationId: updateBudget
+      summary: Change a budget, from the present period on
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/BudgetUpdate'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Budget'}
+        default: {$ref: '#/components/responses/Problem'}
+    delete:
+      operationId: deleteBudget
+      summary: End a budget
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Receipt'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/budgets/{budget}/status:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+      - {$ref: '#/components/parameters/BudgetName'}
+    get:
+      operationId: getBudgetStatus
+      summary: Where one budget stands
+      parameters:
+        - {$ref: '#/components/parameters/BudgetUser'}
+        - {$ref: '#/components/parameters/BudgetTeam'}
+        - {$ref: '#/components/parameters/BudgetProject'}
+        - {$ref: '#/components/parameters/BudgetCustomer'}
+        - {$ref: '#/components/parameters/BudgetValues'}
+        - {$ref: '#/components/parameters/Brief'}
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/BudgetStatus'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/budget-status:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: listBudgetStatuses
+      summary: Where the budgets stand, or those about one user, team, project or customer
+      parameters:
+        - {$ref: '#/components/parameters/BudgetUser'}
+        - {$ref: '#/components/parameters/BudgetTeam'}
+        - {$ref: '#/components/parameters/BudgetProject'}
+        - {$ref: '#/components/parameters/BudgetCustomer'}
+        - {$ref: '#/components/parameters/BudgetValues'}
+        - {$ref: '#/components/parameters/Brief'}
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema:
+                type: array
+                items: {$ref: '#/components/schemas/BudgetStatus'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/alert-rules:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+    get:
+      operationId: listRules
+      summary: List alert rules
+      responses:
+        '200':
+          description: Found.
+          content:
+            application/json:
+              schema:
+                type: array
+                items: {$ref: '#/components/schemas/Rule'}
+        default: {$ref: '#/components/responses/Problem'}
+    post:
+      operationId: createRule
+      summary: Create an alert rule
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/NewRule'}
+      responses:
+        '201':
+          description: Created.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Rule'}
+        default: {$ref: '#/components/responses/Problem'}
+  /orgs/{org}/alert-rules/{rule}:
+    parameters:
+      - {$ref: '#/components/parameters/Org'}
+      - {$ref: '#/components/parameters/RuleName'}
+    patch:
+      operationId: updateRule
+      summary: Change an alert rule
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/RuleUpdate'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Rule'}
+        default: {$ref: '#/components/responses/Problem'}
+    delete:
+      operationId: deleteRule
+      summary: End an alert rule
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Receipt'}
+        default: {$ref: '#/components/responses/Problem'}
   /orgs/{org}/channels:
     parameters:
       - {$ref: '#/components/parameters/Org'}
@@ -1113,6 +1274,48 @@ components:
       required: true
       description: An id.
       schema: {type: string}
+    BudgetName:
+      name: budget
+      in: path
+      required: true
+      description: A name or an id.
+      schema: {type: string, minLength: 1}
+    RuleName:
+      name: rule
+      in: path
+      required: true
+      description: A name or an id.
+      schema: {type: string, minLength: 1}
+    BudgetUser:
+      name: user
+      in: query
+      description: The balance of this user, and of their team.
+      schema: {type: string, minLength: 1}
+    BudgetTeam:
+      name: team
+      in: query
+      description: The balance of this team.
+      schema: {type: string, minLength: 1}
+    BudgetProject:
+      name: project
+      in: query
+      description: The balance of the project with this slug.
+      schema: {type: string, minLength: 1}
+    BudgetCustomer:
+      name: customer
+      in: query
+      description: The balance of this customer.
+      schema: {type: string, minLength: 1}
+    BudgetValues:
+      name: limit
+      in: query
+      description: The most values to list of a budget with each.
+      schema: {type: integer, minimum: 1, maximum: 100000, default: 20}
+    Brief:
+      name: brief
+      in: query
+      description: Leave out forecasts and the day of running out.
+      schema: {type: boolean, default: false}
     ChannelName:
       name: channel
       in: path
@@ -1444,6 +1647,127 @@ components:
           type: array
           items: {$ref: '#/components/schemas/RaisedAlert'}
         next: {type: string, description: Absent on the last page.}
+    Narrowing:
+      type: object
+      description: The filters of spend. An empty one selects all.
+      properties:
+        project: {type: string, description: A slug.}
+        source: {type: string, description: An id.}
+        origin: {type: string, enum: [app, ingestion_source]}
+        matches:
+          type: array
+          items:
+            type: object
+            required: [by, value]
+            properties:
+              by: {type: string, description: 'user, team, customer, service, provider, model, tool, thread, trace or tag:KEY.'}
+              value: {type: string}
+    Aim:
+      type: object
+      description: In a change, each replaces what there was.
+      properties:
+        filter: {$ref: '#/components/schemas/Narrowing'}
+        channels: {type: array, items: {type: string}, description: 'Names. With none, alerts go to all channels.'}
+    Watched:
+      allOf:
+        - {$ref: '#/components/schemas/Aim'}
+        - type: object
+          required: [id, name, filter, channels, declared, createdAt]
+          properties:
+            id: {type: string}
+            name: {$ref: '#/components/schemas/Name'}
+            declared: {type: boolean}
+            problem: {type: string, description: Why it raises or sends no alerts.}
+            createdAt: {$ref: '#/components/schemas/Time'}
+    BudgetTerms:
+      type: object
+      properties:
+        limitUsd: {$ref: '#/components/schemas/USD'}
+        period: {type: string, enum: [day, week, month]}
+        at: {type: array, items: {type: integer, minimum: 1, maximum: 1000}, default: [50, 80, 100], description: Percentages of the limit.}
+        each: {type: string, enum: ['', none, user, team, project, customer]}
+    BudgetUpdate:
+      allOf:
+        - {$ref: '#/components/schemas/BudgetTerms'}
+        - {$ref: '#/components/schemas/Aim'}
+    NewBudget:
+      allOf:
+        - {$ref: '#/components/schemas/BudgetUpdate'}
+        - type: object
+          required: [name, limitUsd, period]
+          properties:
+            name: {$ref: '#/components/schemas/Name'}
+    Budget:
+      required: [limitUsd, period, at, each]
+      allOf:
+        - {$ref: '#/components/schemas/Watched'}
+        - {$ref: '#/components/schemas/BudgetTerms'}
+    Balance:
+      type: object
+      required: [spentUsd, leftUsd, percent, exceeded, forecastUsd, forecastRough, runsOutOn, unpricedEvents]
+      properties:
+        value: {type: string, description: 'The user, team, project or customer, in a budget with each.'}
+        spentUsd: {$ref: '#/components/schemas/USD'}
+        leftUsd: {$ref: '#/components/schemas/USD'}
+        percent: {type: number, minimum: 0}
+        exceeded: {type: boolean, description: The limit is reached.}
+        forecastUsd: {type: [number, 'null'], description: Null while too little is known.}
+        forecastRough: {type: boolean, description: The forecast rests on less than a week.}
+        runsOutOn: {type: [string, 'null'], format: date, description: Null if not within the period.}
+        unpricedEvents: {type: integer, minimum: 0, description: Their tokens are not in spentUsd.}
+    BudgetStatus:
+      description: With each, the balance is that of the value asked for, or else of the one that spent most.
+      allOf:
+        - {$ref: '#/components/schemas/Budget'}
+        - {$ref: '#/components/schemas/Balance'}
+        - {$ref: '#/components/schemas/Standing'}
+        - type: object
+          required: [since, until, timeZone, values, valueCount, exceededCount, unread, notes]
+          properties:
+            since: {$ref: '#/components/schemas/Time'}
+            until: {$ref: '#/components/schemas/Time'}
+            timeZone: {type: string}
+            values: {type: array, items: {$ref: '#/components/schemas/Balance'}}
+            valueCount: {type: integer, minimum: 0}
+            exceededCount: {type: integer, minimum: 0}
+            unread: {type: boolean, description: 'The problem kept the figures from being read, and they mean nothing.'}
+            notes: {type: array, items: {type: string}}
+    RuleType:
+      type: string
+      enum: [spike, runaway, source, model]
+    RuleSettings:
+      type: object
+      description: A rule has only those of its type.
+      properties:
+        each: {type: string, enum: [none, user, team, project, customer, model], description: Of a spike rule.}
+        factor: {type: number, exclusiveMinimum: 1, description: Of a spike rule.}
+        minUsd: {type: number, exclusiveMinimum: 0, description: Of a spike rule.}
+        costUsd: {type: number, minimum: 0, description: Of a runaway rule. 0 is no bound.}
+        calls: {type: integer, minimum: 0, description: Of a runaway rule. 0 is no bound.}
+        silence: {type: string, description: 'Of a source rule: a duration, or auto.'}
+        rejected: {type: integer, minimum: 0, description: Of a source rule. 0 is no bound.}
+        allow: {type: array, items: {type: string}, description: 'Of a model rule. With none, new models raise alerts.'}
+    RuleUpdate:
+      allOf:
+        - {$ref: '#/components/schemas/RuleSettings'}
+        - {$ref: '#/components/schemas/Aim'}
+    NewRule:
+      allOf:
+        - {$ref: '#/components/schemas/RuleUpdate'}
+        - type: object
+          required: [name, type]
+          properties:
+            name: {$ref: '#/components/schemas/Name'}
+            type: {$ref: '#/components/schemas/RuleType'}
+    Rule:
+      allOf:
+        - {$ref: '#/components/schemas/Watched'}
+        - {$ref: '#/components/schemas/RuleSettings'}
+        - type: object
+          required: [type, firesOn]
+          properties:
+            type: {$ref: '#/components/schemas/RuleType'}
+            firesOn: {type: string}
     ChannelType:
       type: string
       enum: [webhook, slack, alertmanager]
