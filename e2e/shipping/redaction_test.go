@@ -17,6 +17,7 @@ func TestRedactionExampleMasksSecretsAndKeepsAttribution(t *testing.T) {
 	c := harness.Start(t, harness.Options{Overlay: source(t, "examples/collector/redaction.yaml")})
 	org := c.Default()
 	key := org.NewKey(t, "--project", "default")
+	org.CLI(t, "org", "update", org.Slug, "--tag", "note")
 	secrets := []string{
 		"sk-proj-" + strings.Repeat("a", 40), "sk-ant-api03-" + strings.Repeat("b", 40), "AKIA" + strings.Repeat("C", 16),
 		"AIza" + strings.Repeat("d", 35), "ghp_" + strings.Repeat("e", 36), "Bearer " + strings.Repeat("f", 30), key.Secret,
@@ -37,6 +38,7 @@ func TestRedactionExampleMasksSecretsAndKeepsAttribution(t *testing.T) {
 		"user.id": cardLikeUser, "gen_ai.request.model": "gpt-4o", "gen_ai.usage.cost": 0.25, "gen_ai.usage.input_tokens": 100,
 		"gen_ai.input.messages":             `[{"role":"user","parts":` + string(parts) + `}]`,
 		"http.request.header.authorization": "Basic c2VzYW1l",
+		"note":                              secrets[2],
 		"tags":                              []any{"paid", secrets[0]},
 	}))
 	span.Events().AppendEmpty().Attributes().PutStr("note", prompt)

@@ -36,6 +36,7 @@ func TestWebConsole(t *testing.T) {
 	t.Run("coding agent", site.testCodingAgent)
 	t.Run("people", site.testPeople)
 	t.Run("alerts and channels", site.testAlertsAndChannels)
+	t.Run("prices and tags", site.testPricesAndTags)
 	t.Run("viewer", site.testViewer)
 	t.Run("markup stays text", site.testMarkup)
 	t.Run("large broken trace", site.testLargeTrace)

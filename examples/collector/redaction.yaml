@@ -8,7 +8,8 @@ processors:
     redact_all_types: true
     # Tenancy and the extracted fields. A user id or a cost may look like a card number.
     ignored_key_patterns:
-      - '^spanledger\.'
+      # All but spanledger.tag.*, whose values are the sender's metadata.
+      - '^spanledger\.([^t]|t[^a]|ta[^g])'
       - '^langwatch\.(origin|ingestion_source|governance)\.'
       - '^latitude\.project$'
     # The whole value is masked.

@@ -8,6 +8,8 @@ import (
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/exporter"
 	"go.opentelemetry.io/collector/pdata/ptrace"
+
+	"github.com/spanledger/spanledger/internal/ledger"
 )
 
 const (
@@ -18,11 +20,6 @@ const (
 	joinWindow = defaultFlushTimeout * 8 / 10
 )
 
-// pacedStore is a store that wants time between small writes.
-type pacedStore interface {
-	WriteInterval() time.Duration
-}
-
 // paced holds a trickle of requests back in front of the queue, and lets them in together. A longer
 // flush_timeout would do the same, but also hold senders that cannot fill a batch to one request a second.
 type paced struct {
@@ -32,7 +29,7 @@ type paced struct {
 }
 
 func (p *paced) Start(ctx context.Context, host component.Host) error {
-	if store, ok := host.GetExtensions()[p.storeID].(pacedStore); ok {
+	if store, ok := host.GetExtensions()[p.storeID].(ledger.PacedWriter); ok {
 		p.gate.interval = store.WriteInterval()
 	}
 	return p.Traces.Start(ctx, host)
