@@ -8,7 +8,7 @@ test-unit: bin/libchdb.so internal/pricing/generate/$(INSTALLED)
 	go test -count=1 $$(go list ./... | grep -v -e /e2e/ -e /bench -e '/internal/store$$')
 
 # The end-to-end tests that take their ClickHouse from the environment.
-ANY_BACKEND = $$(go list ./e2e/... | grep -v -e /faults -e /shipping -e /upgrade)
+ANY_BACKEND = $$(go list ./e2e/... ./extension/consoleextension/e2e/... | grep -v -e /faults -e /shipping -e /upgrade)
 
 # Those, on two embedded engines as two shards.
 test-shards: test-deps

@@ -1458,6 +1458,7 @@ components:
       properties:
         role: {$ref: '#/components/schemas/Role'}
         organization: {type: string, description: "Absent for the admin token, which reaches every organization."}
+        narrowed: {type: boolean, description: "True where the token sees only a project, a source or a team."}
         version: {type: string}
     Content:
       description: What is kept of senders' text. drop removes messages and tool arguments; strict keeps only what is known to be safe.
@@ -2291,6 +2292,7 @@ components:
                 email: {type: string}
                 name: {type: string}
             threadId: {type: string, description: 'The span''s own, or its nearest ancestor''s.'}
+            contentWithheld: {type: boolean, description: "True for a reporter, to whom attributes, metadata, messages, events, links and error text are empty."}
             traceGroupId: {type: string}
             logType: {type: string}
             responseModel: {type: string}

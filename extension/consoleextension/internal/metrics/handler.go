@@ -54,6 +54,11 @@ func read(svc *service.Service, r *http.Request) (prometheus.Gatherer, error) {
 		if err != nil {
 			return nil, err
 		}
+		budgets, err := org.BudgetStatuses(r.Context(), api.BudgetQuery{Limit: 1})
+		if err != nil {
+			return nil, err
+		}
+		scrape.addBudgets(org.Slug, budgets)
 		scrape.addSpend(org.Slug, gauges)
 		scrape.addSources(org.Slug, gauges.Sources)
 	}

@@ -23,6 +23,10 @@ func ofRows(name, help string, more ...string) *family {
 	return ofOrganization(name, help, append([]string{"project", "source", "team", "model"}, more...)...)
 }
 
+func ofBudget(name, help string) *family {
+	return ofOrganization("budget_"+name, help, "budget", "period", "each")
+}
+
 func ofOrganization(name, help string, more ...string) *family {
 	return &family{"spanledger_" + name, help, append([]string{"organization"}, more...)}
 }
@@ -41,6 +45,12 @@ var (
 	incomplete  = ofOrganization("spend_incomplete", "1 if some of the month has expired with no history.")
 	doubted     = ofOrganization("doubted_events", "Events of the month whose figures may not be what was billed.")
 	folded      = ofOrganization("folded_rows", "Combinations of labels with little spend that are summed as (others).")
+
+	budgetLimit       = ofBudget("limit_usd", "The limit of each period.")
+	budgetSpent       = ofBudget("spent_usd", "The spend of the present period. With a limit on each, that of whoever spent most.")
+	budgetForecast    = ofBudget("forecast_usd", "What that spend is heading for by the end of the period.")
+	budgetExceeded    = ofBudget("exceeded", "How many of the budget's limits are reached.")
+	budgetProvisional = ofBudget("provisional", "1 if the budget's figures may count a call twice, or could not be read.")
 
 	lastEvent = ofOrganization("source_last_event_timestamp_seconds", "When a source that is not disabled last had an event accepted.", "source")
 )
@@ -86,6 +96,23 @@ func (s *scrape) addSpend(organization string, gauges service.Gauges) {
 	s.add(incomplete, flag(gauges.CompleteFrom != nil), organization)
 	s.add(doubted, float64(gauges.Doubted), organization)
 	s.add(folded, float64(gauges.Folded), organization)
+}
+
+// addBudgets names no user or customer, as their number has no bound and an erasure could not reach them.
+func (s *scrape) addBudgets(organization string, budgets []api.BudgetStatus) {
+	for _, budget := range budgets {
+		add := func(f *family, value float64) { s.add(f, value, organization, budget.Name, budget.Period, budget.Each) }
+		add(budgetLimit, dollars(budget.LimitUSD))
+		add(budgetProvisional, flag(budget.Provisional || budget.Unread))
+		if budget.Unread {
+			continue
+		}
+		add(budgetSpent, dollars(budget.SpentUSD))
+		add(budgetExceeded, max(float64(budget.ExceededCount), flag(budget.Exceeded)))
+		if budget.ForecastUSD != nil {
+			add(budgetForecast, dollars(*budget.ForecastUSD))
+		}
+	}
 }
 
 func (s *scrape) addSources(organization string, sources []service.GaugeSource) {
