@@ -147,7 +147,7 @@ func (r *reading) name(line int, text string) string {
 
 // splitAliases cuts at spaces too, where there is an address. Other names may hold them.
 func splitAliases(cell string) (names []string) {
-	for part := range strings.FieldsFuncSeq(cell, func(r rune) bool { return strings.ContainsRune(";,|\n\t", r) }) {
+	for part := range strings.FieldsFuncSeq(cell, func(r rune) bool { return strings.ContainsRune(";,|\n", r) }) {
 		if part = clean(part); strings.Contains(part, "@") && !strings.HasSuffix(part, ">") {
 			names = append(names, strings.Fields(part)...)
 		} else if part != "" && part != "-" {
