@@ -11,16 +11,13 @@ import (
 	"github.com/spanledger/spanledger/internal/store/rows"
 )
 
-// WriteAt stores spans as if they had been received at another time, which must be past the last one's.
+// WriteAt stores the events of spans, and not their content, as if they had been received at another time, which must be past the last one's.
 func (db *DB) WriteAt(ctx context.Context, traces ptrace.Traces, receivedAt time.Time) error {
 	batch := rows.NewBatch()
 	batch.Add(traces)
 	batch.Stamp(receivedAt)
 	return db.conn.WithSession(ctx, func(s *conn.Session) error {
 		if err := s.Index.Insert(ctx, db.conn.Table("trace_index"), batch.Index.Input); err != nil {
-			return err
-		}
-		if err := s.Spans.Insert(ctx, db.conn.Table("span_store"), batch.Spans.Input); err != nil {
 			return err
 		}
 		return s.Commit.Insert(ctx, db.conn.Table("event_store"), batch.Events.Input)

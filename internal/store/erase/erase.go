@@ -49,8 +49,11 @@ func (er *Eraser) Erase(ctx context.Context, organizationID, user string) (uint6
 	ctx, cancel := context.WithTimeout(ctx, eraseTimeout)
 	defer cancel()
 	erased := map[uint64]erasure{}
-	err := er.chase(ctx, organizationID, user, erased)
-	return uint64(len(erased)), err
+	if err := er.chase(ctx, organizationID, user, erased); err != nil {
+		return uint64(len(erased)), err
+	}
+	expired, err := history.Erase(ctx, er.db, organizationID, user, er.standIn)
+	return uint64(len(erased)) + expired, err
 }
 
 // EraseAs implements ledger.StandInEraser.
@@ -91,9 +94,6 @@ func (er *Eraser) chase(ctx context.Context, organizationID, user string, erased
 	if err := er.sweepText(ctx, organizationID); err != nil {
 		return err
 	}
-	if _, err := history.Erase(ctx, er.db, organizationID, user, er.standIn); err != nil {
-		return err
-	}
 	if err := er.eraseAlerts(ctx, organizationID, user); err != nil {
 		return err
 	}
@@ -131,7 +131,7 @@ func (er *Eraser) eraseSpans(ctx context.Context, found personalRows) error {
 			return err
 		}
 		err := er.update(ctx, "span_store", fmt.Sprintf(`name = '%s', trace_state = '', status_message = '',
-			attributes = map(), attribute_types = '', events = '[]', links = '[]', text_pool = '', text_runs = [],
+			attributes = map(), attribute_types = '', events = '[]', links = '[]', text_pool = '', text_runs = [], name_bits = 0,
 			resource = '{"resource":{}}', scope = '{"scope":{}}' WHERE %s`, ledger.Erased, sqltext.AtExactly(positions)))
 		if err != nil {
 			return err
