@@ -90,6 +90,10 @@ func (o *Org) Overview(ctx context.Context, query api.OverviewQuery) (api.Overvi
 		return api.Overview{}, err
 	}
 	names := o.names()
+	standing := names.standing(overview.Standing)
+	if from := api.OptionalTime(overview.PreviousCompleteFrom); from != nil {
+		standing.Notes = append(standing.Notes, "the period before is complete only from "+from.String()+", as spans have expired, so changes against it may be overstated")
+	}
 	return api.Overview{
 		Since:                api.Time{Time: resolved.Since},
 		Until:                api.Time{Time: resolved.Until},
@@ -110,7 +114,7 @@ func (o *Org) Overview(ctx context.Context, query api.OverviewQuery) (api.Overvi
 		TimeZone:             resolved.Location().String(),
 		UnpricedModels:       unpriced(overview.ByModel),
 		Doubts:               convert(overview.Doubts, describeDoubt),
-		Standing:             names.standing(overview.Standing),
+		Standing:             standing,
 		Series: convert(overview.Series, func(point ledger.Point) api.Point {
 			key := api.Others
 			if !point.Rest {

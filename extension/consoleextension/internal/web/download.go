@@ -52,6 +52,9 @@ func (r report) fileName(table string, since api.Time, until *api.Time, standing
 	if until != nil {
 		last = until.Add(-1)
 	}
+	if standing.CompleteFrom != nil {
+		table = "incomplete-" + table
+	}
 	if standing.Provisional {
 		table = "provisional-" + table
 	}
