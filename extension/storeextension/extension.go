@@ -72,6 +72,12 @@ func (e *storeExtension) Start(ctx context.Context, host component.Host) (err er
 	if err != nil {
 		return errors.Join(err, e.Shutdown(ctx))
 	}
+	if e.engine != nil {
+		e.engine.WatchLessWhile(func() bool {
+			_, resting := e.Resting()
+			return resting
+		})
+	}
 	return nil
 }
 

@@ -17,6 +17,10 @@ const (
 // Start reads the log, then keeps up with it. Where storage is down it goes on trying in the background.
 func (r *Registry) Start(ctx context.Context) {
 	refresh := r.logOutages("The registry cannot be read; trying again", "The registry can be read again", func(ctx context.Context) error {
+		if asOf, resting := r.storage.Resting(); resting && !r.stale() {
+			r.freshAt.Store(&asOf)
+			return nil
+		}
 		_, err := r.Refresh(ctx)
 		return err
 	})

@@ -17,6 +17,8 @@ import (
 type Storage interface {
 	ledger.RegistryLog
 	ledger.ActivityLog
+	// Resting reports whether nothing had been stored for some seconds as of a moment ago, and when that was.
+	Resting() (asOf time.Time, resting bool)
 	// After is ledger.Reader's. The position that it returns is one before which no change can still appear.
 	After(ctx context.Context, filter ledger.Filter, after ledger.Position, limit int) (ledger.TrailPage, error)
 }

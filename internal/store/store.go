@@ -7,6 +7,7 @@ import (
 	"crypto/tls"
 	"fmt"
 	"sync"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -107,6 +108,9 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 
 // Settlement says how settlement fares.
 func (db *DB) Settlement() settle.Status { return db.settler.Status() }
+
+// Resting reports whether nothing had been stored for some seconds as of a moment ago, and when that was.
+func (db *DB) Resting() (asOf time.Time, resting bool) { return db.conn.Resting() }
 
 // Close ends the background work and the connections.
 func (db *DB) Close() error {

@@ -43,8 +43,7 @@ type server struct {
 	unprepared atomic.Pointer[error]
 	// silent is set while ClickHouse leaves Probe unanswered.
 	silent atomic.Pointer[error]
-
-	unrest
+	rest   rest
 }
 
 // Open does not dial yet. tlsConfig, if set, replaces what the DSN says of TLS.
@@ -123,9 +122,13 @@ func (c *Conn) Probe(ctx context.Context, query string) error {
 }
 
 func (c *Conn) probe(ctx context.Context, pool driver.Conn, query string) error {
+	return c.probeBy(ctx, func(ctx context.Context) error { return pool.Exec(ctx, query) })
+}
+
+func (c *Conn) probeBy(ctx context.Context, ask func(context.Context) error) error {
 	limited, cancel := context.WithTimeout(ctx, ProbeTimeout)
 	defer cancel()
-	err := pool.Exec(limited, query)
+	err := ask(limited)
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}

@@ -29,7 +29,6 @@ type Inserter struct {
 
 // WithSession lends a session that is connected.
 func (c *Conn) WithSession(ctx context.Context, use func(*Session) error) error {
-	c.Stir()
 	s, ok := c.sessions.Take()
 	if !ok {
 		s = &Session{target: c.Target}

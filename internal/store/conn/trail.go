@@ -37,7 +37,6 @@ func highest(target schema.Target, column, table string) string {
 
 // AppendToTrail inserts what some expressions give, after its time of receipt. The running query takes the time itself, so the horizon covers it.
 func (c *Conn) AppendToTrail(ctx context.Context, table, literals string) error {
-	c.Stir()
 	ctx = clickhouse.Context(ctx, clickhouse.WithQueryID(c.NewTrailQueryID()))
 	return c.Exec(ctx, fmt.Sprintf("INSERT INTO %s SELECT greatest(now64(9, 'UTC'), fromUnixTimestamp64Nano(%s + 1, 'UTC')), %s", c.Table(table), floor(c.Target), literals))
 }

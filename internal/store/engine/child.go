@@ -3,6 +3,7 @@ package engine
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"path/filepath"
@@ -81,6 +82,8 @@ func serve(library, dir string) error {
 
 // exitWhenOrphaned bounds the clean shutdown that no parent is left to bound.
 func exitWhenOrphaned(parent int) {
+	// Nothing is ever written to the lifeline, so this waits for its end, and at no cost.
+	_, _ = io.Copy(io.Discard, os.NewFile(lifelineFD, "lifeline"))
 	for os.Getppid() == parent {
 		time.Sleep(500 * time.Millisecond)
 	}

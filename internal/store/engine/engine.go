@@ -37,6 +37,7 @@ type Engine struct {
 	lock     *flock.Flock
 	logger   *zap.Logger
 	pid      atomic.Int64
+	resting  atomic.Pointer[func() bool]
 	cancel   context.CancelFunc
 	stopped  chan struct{}
 }
@@ -83,6 +84,14 @@ func (e *Engine) PID() int {
 	return int(e.pid.Load())
 }
 
+// WatchLessWhile spares the engine most looks for failed writes while resting says that no table changes.
+func (e *Engine) WatchLessWhile(resting func() bool) { e.resting.Store(&resting) }
+
+func (e *Engine) isResting() bool {
+	resting := e.resting.Load()
+	return resting != nil && (*resting)()
+}
+
 // Stop ends the engine and frees the data folder. It is safe to call twice.
 func (e *Engine) Stop() {
 	e.cancel()
@@ -106,7 +115,7 @@ func (e *Engine) supervise(ctx context.Context, running *process) {
 	pause.InitialInterval, pause.MaxInterval = 200*time.Millisecond, 10*time.Second
 	for {
 		startedAt := time.Now()
-		failure := e.launcher.attend(ctx, running)
+		failure := e.launcher.attend(ctx, running, e.isResting)
 		if failure == nil {
 			return
 		}

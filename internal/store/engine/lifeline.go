@@ -8,8 +8,11 @@ import (
 	"github.com/creack/pty"
 )
 
-// lifelinePath is where the engine finds the first of its extra files.
-const lifelinePath = "/dev/fd/3"
+// The engine finds the first of its extra files here.
+const (
+	lifelineFD   = 3
+	lifelinePath = "/dev/fd/3"
+)
 
 // lifeline is what the parent holds of an engine. The engine stops when it closes, so it cannot outlive the parent.
 //

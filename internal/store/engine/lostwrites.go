@@ -17,6 +17,7 @@ import (
 
 const (
 	lostWritesInterval = time.Second
+	restingInterval    = 20 * time.Second
 	lostWritesTimeout  = 10 * time.Second
 	lostWritesQuery    = "SELECT sum(value) AS lost FROM system.events WHERE event = 'WriteBufferFromFileDescriptorWriteFailed'"
 )
@@ -66,16 +67,21 @@ func (w *writeWatch) close() {
 }
 
 // attend returns why the process ended, or nil once it has stopped it because ctx is done.
-func (l launcher) attend(ctx context.Context, p *process) error {
+func (l launcher) attend(ctx context.Context, p *process, resting func() bool) error {
 	watch := newWriteWatch(l)
 	defer watch.close()
+	var lookedAt time.Time
 	for {
 		select {
 		case <-p.exited:
 			return p.failure()
 		case <-ctx.Done():
 		case <-time.After(lostWritesInterval):
+			if resting() && time.Since(lookedAt) < restingInterval {
+				continue
+			}
 		}
+		lookedAt = time.Now()
 		// Also before a clean stop, which is free to delete replaced parts.
 		if watch.lostAny() {
 			_ = p.cmd.Process.Kill()

@@ -26,6 +26,8 @@ type Monitor struct {
 	prepare func(context.Context) error
 	logger  *zap.Logger
 	inserts insertRecord
+	// soundAt is when a whole check last passed, and zero after one that failed.
+	soundAt time.Time
 }
 
 // New takes the function that makes the connection ready, for a start that found ClickHouse down.
@@ -37,7 +39,7 @@ func New(db *conn.Conn, prepare func(context.Context) error, logger *zap.Logger)
 func (m *Monitor) Watch(ctx context.Context, report func(error)) {
 	var last error
 	conn.Every(ctx, healthInterval, func() {
-		err := m.checkHealth(ctx)
+		err := m.checkOrPulse(ctx)
 		if ctx.Err() != nil {
 			return
 		}
@@ -53,6 +55,21 @@ func (m *Monitor) Watch(ctx context.Context, report func(error)) {
 		last = err
 		report(err)
 	})
+}
+
+// checkOrPulse lets the pulse alone show that a store at rest still answers.
+func (m *Monitor) checkOrPulse(ctx context.Context) error {
+	if _, resting := m.db.Resting(); resting && time.Since(m.soundAt) < conn.LongestRest {
+		return m.db.Pulse(ctx)
+	}
+	m.soundAt = time.Time{}
+	if err := m.checkHealth(ctx); err != nil {
+		return err
+	}
+	m.soundAt = time.Now()
+	// A store whose pulse cannot be taken only does not rest.
+	_ = m.db.Pulse(ctx)
+	return nil
 }
 
 func (m *Monitor) checkHealth(ctx context.Context) error {
@@ -93,6 +110,7 @@ func (m *Monitor) probeInsert(ctx context.Context) error {
 
 // NoteInsert takes the outcome of a batch. Failures are logged here, seldom, and not by the exporter for each request.
 func (m *Monitor) NoteInsert(ctx context.Context, err error) {
+	m.db.Stir()
 	switch {
 	case err == nil:
 		m.inserts.succeed()

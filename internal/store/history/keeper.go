@@ -57,16 +57,18 @@ func (k *Keeper) KeepHistory(policies ledger.HistoryPolicies) { k.policies.Store
 // Run makes rounds until ctx ends.
 func (k *Keeper) Run(ctx context.Context) {
 	var failedAt time.Time
-	k.db.Upkeep(ctx, interval, func() {
+	k.db.EveryUnlessResting(ctx, interval, func() bool {
 		if k.db.Ready() != nil || time.Since(failedAt) < retryInterval {
-			return
+			return false
 		}
 		limited, cancel := context.WithTimeout(ctx, roundTimeout)
 		defer cancel()
-		if err := k.Round(limited); err != nil && ctx.Err() == nil && k.db.Ready() == nil {
+		err := k.Round(limited)
+		if err != nil && ctx.Err() == nil && k.db.Ready() == nil {
 			failedAt = time.Now()
 			k.log(err)
 		}
+		return err == nil
 	})
 }
 

@@ -31,7 +31,6 @@ func (st *Settler) workBacklog(ctx context.Context) error {
 		if len(entries) == 0 {
 			return nil
 		}
-		st.db.Stir()
 		began := time.Now()
 		if err := st.judgeWaiting(ctx, entries); err != nil {
 			return err

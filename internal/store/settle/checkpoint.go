@@ -52,7 +52,6 @@ func ReadCheckpoint(ctx context.Context, db *conn.Conn) (latest Checkpoint, err 
 }
 
 func writeCheckpoint(ctx context.Context, db *conn.Conn, next Checkpoint) error {
-	db.Stir()
 	var after, upTo, since []int64
 	for _, p := range next.Pending {
 		after, upTo, since = append(after, p.After), append(upTo, p.UpTo), append(since, p.since)

@@ -28,6 +28,11 @@ type progress struct {
 	more bool
 }
 
+// finished reports whether the pass left nothing to do.
+func (p progress) finished() bool {
+	return p.Horizon >= p.reading.Latest && len(p.Pending) == 0 && !p.more
+}
+
 // purpose is why a pass is made.
 type purpose int
 

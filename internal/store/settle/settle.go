@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -39,6 +40,8 @@ type Settler struct {
 
 	// heavy lets one large trace be in memory at a time.
 	heavy chan struct{}
+	// finished is set while the last routine pass has left nothing to do.
+	finished atomic.Bool
 
 	mu       sync.Mutex
 	status   Status
@@ -73,6 +76,9 @@ func (st *Settler) SetPolicy(policy SlicePolicy) {
 func (st *Settler) Status() Status {
 	st.mu.Lock()
 	defer st.mu.Unlock()
+	if asOf, resting := st.db.Resting(); resting && st.finished.Load() && asOf.After(st.status.SettledAt) {
+		st.status.SettledAt = asOf
+	}
 	return st.status
 }
 
@@ -85,29 +91,37 @@ func (st *Settler) note(change func(*Status)) {
 // Tend makes one pass of upkeep, and reports whether it left nothing to do.
 func (st *Settler) Tend(ctx context.Context) (finished bool, err error) {
 	done, err := st.pass(ctx, upkeep)
-	return done.Horizon >= done.reading.Latest && len(done.Pending) == 0 && !done.more, err
+	return done.finished(), err
 }
 
 // Run makes passes, and beside them works through the backlog, until ctx ends.
 func (st *Settler) Run(ctx context.Context) {
 	var loops sync.WaitGroup
 	defer loops.Wait()
-	keep := func(work func(context.Context) error) {
-		st.db.Upkeep(ctx, Interval, func() {
+	keep := func(work func(context.Context) (finished bool, err error)) {
+		st.db.EveryUnlessResting(ctx, Interval, func() bool {
 			ctx, cancel := context.WithTimeout(ctx, settleTimeout)
 			defer cancel()
-			if err := work(ctx); err != nil && !errors.Is(ctx.Err(), context.Canceled) {
+			finished, err := work(ctx)
+			if err != nil && !errors.Is(ctx.Err(), context.Canceled) {
 				st.fail(err)
 			}
+			return finished && err == nil
 		})
 	}
-	loops.Go(func() { keep(st.workBacklog) })
-	keep(func(ctx context.Context) error {
+	loops.Go(func() {
+		keep(func(ctx context.Context) (bool, error) {
+			err := st.workBacklog(ctx)
+			return st.Status().Waiting == 0, err
+		})
+	})
+	keep(func(ctx context.Context) (bool, error) {
 		done, err := st.pass(ctx, routine)
 		for err == nil && done.more && ctx.Err() == nil {
 			done, err = st.pass(ctx, upkeep)
 		}
-		return err
+		st.finished.Store(err == nil && done.finished())
+		return st.finished.Load(), err
 	})
 }
 
