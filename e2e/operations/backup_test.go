@@ -39,11 +39,12 @@ func writeBooks(t *testing.T, org harness.Org) books {
 	return b
 }
 
-var timeOfAnswer = regexp.MustCompile(`"settledThrough": ?"[^"]+"`)
+// leftByAsking is the time of an answer, and the audit records of the questions themselves.
+var leftByAsking = regexp.MustCompile(`"settledThrough": ?"[^"]+"|(?m:^\{"class_uid":6005.*\n)`)
 
 func (b books) ask(t *testing.T, org harness.Org) (answers []string) {
 	for _, read := range append(reads(b.source, firstTraceID(b.traces)), []string{"key", "list", "--json"}) {
-		answers = append(answers, timeOfAnswer.ReplaceAllString(strings.ReplaceAll(org.CLI(t, read...), org.HTTP, ""), ""))
+		answers = append(answers, leftByAsking.ReplaceAllString(strings.ReplaceAll(org.CLI(t, read...), org.HTTP, ""), ""))
 	}
 	return answers
 }

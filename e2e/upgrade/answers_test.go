@@ -6,6 +6,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -22,11 +23,17 @@ type answers map[string][]any
 func ask(t *testing.T, org harness.Org, commands ...string) answers {
 	given := answers{}
 	for _, command := range commands {
-		values := harness.Lines[any](t, org, strings.Fields(command)...)
+		values := slices.DeleteFunc(harness.Lines[any](t, org, strings.Fields(command)...), isReading)
 		require.NotEmpty(t, values, command)
 		given[org.Slug+": "+command] = values
 	}
 	return given
+}
+
+// isReading picks out the audit records that the test's own questions leave.
+func isReading(line any) bool {
+	event, _ := line.(map[string]any)
+	return event["class_name"] == "Datastore Activity"
 }
 
 func spendBy(dimension string) string {
@@ -99,7 +106,9 @@ func decodeLines(t *testing.T, text string) (values []any) {
 	for line := range strings.Lines(text) {
 		var value any
 		require.NoError(t, json.Unmarshal([]byte(line), &value))
-		values = append(values, value)
+		if !isReading(value) {
+			values = append(values, value)
+		}
 	}
 	require.NotEmpty(t, values)
 	return values
