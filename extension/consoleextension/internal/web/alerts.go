@@ -17,6 +17,7 @@ const (
 func (f frame) AlertTabs(path string) []option {
 	tabs := selecting(path,
 		option{Value: alertsPath, Label: "History"},
+		option{Value: rulesPath, Label: "Rules"},
 		option{Value: channelsPath, Label: "Channels"},
 	)
 	for i := range tabs {

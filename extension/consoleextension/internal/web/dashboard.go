@@ -22,6 +22,7 @@ type dashboard struct {
 	report
 	api.Overview
 	Latency api.Latency
+	Budgets budgetBars
 }
 
 func (v *visit) readDashboard() (page dashboard, err error) {
@@ -35,6 +36,10 @@ func (v *visit) readDashboard() (page dashboard, err error) {
 	})
 	reads.Go(func() (err error) {
 		page.Latency, err = v.org.Latency(ctx, page.Filters.Filter)
+		return err
+	})
+	reads.Go(func() (err error) {
+		page.Budgets, err = v.readBudgetBars()
 		return err
 	})
 	err = reads.Wait()

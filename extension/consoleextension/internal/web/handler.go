@@ -69,6 +69,7 @@ func (c console) routes() *router {
 	mux.Handle("GET "+tracesPath+"/{id}", c.page(showTrace))
 	mux.Handle("GET "+tracesPath+"/{id}/span", c.fragment(showSpan))
 
+	c.budgetRoutes(mux)
 	mux.Handle("GET "+alertsPath, c.page(showAlerts))
 	mux.Handle("GET "+channelsPath, c.page(showChannels))
 	mux.Handle("POST "+channelsPath, c.form(createChannel, showChannels))

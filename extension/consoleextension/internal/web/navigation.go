@@ -10,6 +10,7 @@ var sections = []option{
 	{Value: explorePath, Label: "Explore"},
 	{Value: conversationsPath, Label: "Conversations"},
 	{Value: tracesPath, Label: "Traces"},
+	{Value: budgetsPath, Label: "Budgets"},
 	{Value: alertsPath, Label: "Alerts"},
 
 	{Value: sourcesPath, Label: "Sources"},
