@@ -103,7 +103,7 @@ func TestPeople(t *testing.T) {
 		require.Len(t, listed, 1)
 		assert.NotContains(t, fmt.Sprint(listed), "Platform")
 		_, err := lead.People(ctx, "Platform")
-		assert.Equal(t, http.StatusNotFound, api.StatusOf(err))
+		assert.Equal(t, http.StatusForbidden, api.StatusOf(err))
 	})
 	t.Run("two collectors lose no change", func(t *testing.T) {
 		var imports sync.WaitGroup
