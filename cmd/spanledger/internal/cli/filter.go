@@ -32,10 +32,12 @@ func matchFlags(command *cobra.Command, matches *[]api.Match) {
 			if value == "" {
 				return errEmptyValue
 			}
-			if slices.ContainsFunc(*matches, func(match api.Match) bool { return match.By == by }) {
+			alike := func(match api.Match) bool { return match.By == by }
+			// Scripts rely on a search taking the last, as it always has.
+			if slices.ContainsFunc(*matches, alike) && command.Name() != "spans" {
 				return errRepeated
 			}
-			*matches = append(*matches, api.Match{By: by, Value: value})
+			*matches = append(slices.DeleteFunc(*matches, alike), api.Match{By: by, Value: value})
 			return nil
 		})
 	}
