@@ -59,9 +59,10 @@ func (s *sender) round(ctx context.Context) (time.Duration, error) {
 	}
 	turn := lease.New(s.storage, s.organizationID, "channel/"+s.channelID, s.pace.lease)
 	defer turn.Release(ctx)
+	asked := time.Now()
 	if held, err := turn.Hold(ctx, s.pace.timeout); !held {
-		// At random, as two who ask at once are both refused.
-		return s.pace.firstRetry/2 + rand.N(s.pace.firstRetry), err
+		// At random, as two who ask at once are both refused. The slower storage is, the further apart they must ask.
+		return s.pace.firstRetry/2 + rand.N(s.pace.firstRetry+min(4*time.Since(asked), s.pace.poll)), err
 	}
 	// Again, as the last holder may have just sent them.
 	channel, parcels, wait, err := s.due(ctx)

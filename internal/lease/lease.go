@@ -36,6 +36,9 @@ func (l *Lease) Hold(ctx context.Context, need time.Duration) (bool, error) {
 	switch l.asked = true; {
 	case held:
 		l.until = until
+	case err == nil && !l.until.IsZero():
+		// What is left of it would keep the rival waiting.
+		l.Release(ctx)
 	case err == nil:
 		l.reset()
 	}
