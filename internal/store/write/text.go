@@ -56,8 +56,12 @@ func (w *textWriter) insertSpans(ctx context.Context, inserter conn.Inserter, ba
 	if err := insert(ctx, w.db, inserter, "span_store", batch.Spans.Input); err != nil || len(placed.Added) == 0 {
 		return err
 	}
-	w.pieces.Set(placed.Added)
-	return insert(ctx, w.db, inserter, "text_store", w.pieces.Input)
+	pieces := w.pieces
+	if batch.Size() > keptBatchSize {
+		pieces = rows.NewPieces()
+	}
+	pieces.Set(placed.Added)
+	return insert(ctx, w.db, inserter, "text_store", pieces.Input)
 }
 
 // place never takes the memory's word. Whatever has changed a pool, be it an erasure, a restore or a lost part, the text is stored anew.
