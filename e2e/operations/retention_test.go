@@ -39,7 +39,7 @@ func TestEachClassExpiresFromEveryTable(t *testing.T) {
 	// text_store has no classes, and is looked at apart.
 	tables := value[[]string](t, conn, `SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase()
 		AND engine LIKE '%MergeTree' AND name NOT IN ('schema_migrations', 'registry_log', 'credential_activity', 'settlement', 'revisions', 'trail_log',
-			'alerts', 'alert_deliveries', 'channel_secrets', 'leases', 'feed_cursors',
+			'alerts', 'alert_deliveries', 'channel_secrets', 'leases', 'feed_cursors', 'people', 'tag_values',
 			'history', 'history_settings', 'expired_days', 'expired_keys', 'seals', 'text_store')`)
 	require.Subset(t, tables, []string{"span_store", "event_store", "trace_index", "summaries", "backlog"})
 	classesIn := func(table string) []uint16 {
