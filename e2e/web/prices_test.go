@@ -41,7 +41,7 @@ func (w website) testPricesAndTags(t *testing.T) {
 	tab.Follow("#reprice [name=dry-run]")
 	assert.Contains(t, tab.Text("#repricing"), "4 would change")
 	tab.Follow("#reprice .primary")
-	assert.Equal(t, "+$11.20", tab.Text("[data-figure=difference]"))
+	assert.Equal(t, "+$11.2000", tab.Text("[data-figure=difference]"))
 	checkLooks(t, tab, "prices")
 
 	spend := harness.JSON[api.Spend](t, org, "spend", "--by", "tag:feature")
