@@ -25,6 +25,7 @@ func TestConsoleAndCLI(t *testing.T) {
 		"project life cycle":  consoleProjectLifeCycle,
 		"rejections":          consoleRejections,
 		"organizations apart": consoleOrganizationsApart,
+		"questions":           consoleQuestions,
 		"spend":               consoleSpend,
 		"spans and trace":     consoleSpansAndTrace,
 		"export":              consoleExport,

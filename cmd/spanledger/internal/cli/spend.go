@@ -108,18 +108,18 @@ func writeParts(p *page, subject string, total api.Totals) {
 // writeTotals takes the name of the rows' key, or those of their two keys with a comma between them.
 func writeTotals(p *page, by string, rows []api.Row) {
 	keys := strings.Split(strings.ToUpper(by), ",")
-	header := slices.Concat(keys, []string{"EVENTS", "SPEND", "REPORTED", "ESTIMATED", "TOKENS IN", "TOKENS OUT", "CACHE HITS", "CACHE SAVED"})
+	header := slices.Concat(keys, []string{"EVENTS", "REPORTED", "ESTIMATED", "SPEND", "TOKENS IN", "TOKENS OUT", "CACHE HITS", "CACHE SAVED"})
 	listing(p, rows, "", header, func(row api.Row) []string {
 		reported, estimated := dollars(row.CostUSD), dollars(row.EstimatedCostUSD)
 		if row.UnpricedEvents > 0 && row.Spend().IsZero() {
-			reported, estimated = "", ""
+			reported, estimated = "", "unpriced"
 		}
 		var hits string
 		if row.TokensCacheRead+row.TokensCacheWrite > 0 {
 			hits = percent(row.CacheHitRate())
 		}
 		return append([]string{row.Key, row.SecondKey}[:len(keys)],
-			count(row.Events), spendCell(row.Totals), reported, estimated, count(row.TokensInput), count(row.TokensOutput), hits, savedCell(row.Totals))
+			count(row.Events), reported, estimated, spendCell(row.Totals), count(row.TokensInput), count(row.TokensOutput), hits, savedCell(row.Totals))
 	})
 }
 

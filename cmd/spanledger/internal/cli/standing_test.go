@@ -23,6 +23,7 @@ func TestEveryReportWarnsWhenItIsProvisional(t *testing.T) {
 	const standing = `"provisional":true,"caveats":[{"message":"a \u001b reason"}],"moreCaveats":2`
 	for _, command := range []string{
 		"spend", "spend --json", "spend --csv", "spans", "spans --json", "trace id", "trace id --json",
+		"traces", "traces --json", "conversations", "conversation id", "conversation id --json", "latency",
 		"ingest health id", "ingest health id --json", "ingest tail id", "ingest tail id --json",
 	} {
 		got := run(t, answering(`{"spans":[],`+standing+`}`), nil, strings.Fields(command)...)
@@ -31,7 +32,8 @@ func TestEveryReportWarnsWhenItIsProvisional(t *testing.T) {
 		assert.Empty(t, run(t, answering(`{"spans":[]}`), nil, strings.Fields(command)...).stderr, command)
 	}
 	csv := run(t, answering(`{"by":"user","rows":[{"key":"a","modelCalls":3}],`+standing+`}`), nil, "spend", "--csv").stdout
-	assert.True(t, strings.HasSuffix(csv, ",modelCalls,toolCalls,provisional\na,0,0,0,0,0,0,0,0,0,0,3,0,true\n"), csv)
+	assert.True(t, strings.HasSuffix(csv, ",modelCalls,toolCalls,provisional,spendUsd,cacheHitRate,cacheSavedUsd,tokensCacheUnpriced,completeFrom\n"+
+		"a,0,0,0,0,0,0,0,0,0,0,3,0,true,0,0.0000,0,0,\n"), csv)
 }
 
 func TestATraceCutShortIsAnError(t *testing.T) {
