@@ -45,7 +45,13 @@ func newMonth(b *testing.B, spans int, onlyEvents bool) month {
 	m := month{archive: archive{c, c.Default(), c.Default().NewSource(b), newWorkload(plain, 1, each, stretch), newWorkload(plain, 2, each, stretch)}}
 	m.org.CLI(b, "org", "update", "default", "--tag", "feature")
 	m.importPeople(b)
-	require.NoError(b, sendAll(b.Context(), requests, func(i int) request { return m.request(i, spansPerRequest, i >= requests-2) }))
+	// In turns, so that every hour of a copy has receipts of its own.
+	turn := max(requests/48, 1)
+	for first := 0; first < requests; first += turn {
+		require.NoError(b, sendAll(b.Context(), min(turn, requests-first), func(i int) request {
+			return m.request(first+i, spansPerRequest, first+i >= requests-2)
+		}))
+	}
 	awaitRest(b, m.Collector)
 	m.stored = m.spans() * stretches
 
@@ -55,7 +61,7 @@ func newMonth(b *testing.B, spans int, onlyEvents bool) month {
 	require.Eventually(b, func() bool {
 		return harness.Query[uint64](b, m.Collector, `SELECT sum(arraySum(events)) + (SELECT count() FROM event_store FINAL
 			WHERE received_at > (SELECT fromUnixTimestamp64Nano(argMax(sliced_to, (horizon, step))) FROM settlement))
-			FROM summaries FINAL WHERE kind = 'whole'`) >= uint64(m.stored)
+			FROM summaries FINAL WHERE kind = 'model'`) >= uint64(m.stored)
 	}, 2*time.Hour, 3*time.Second, "the copies must be summarized")
 	awaitRest(b, m.Collector)
 	require.EqualValues(b, m.stored, harness.JSON[api.Spend](b, m.org, "spend").Total.Events)

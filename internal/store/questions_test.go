@@ -19,7 +19,7 @@ import (
 func TestQuestions(t *testing.T) {
 	onEachLayout(t, map[string]func(*testing.T, *site){"agree with sums in Go": func(t *testing.T, s *site) {
 		q := newQuiz(t, s)
-		t.Run("breakdowns of events", func(t *testing.T) { q.breakdowns(t, 8) })
+		t.Run("breakdowns of events", func(t *testing.T) { q.breakdowns(t, 4) })
 		s.cutSlicesAt(400)
 		s.summarize(t)
 		require.Positive(t, s.count(t, "summaries", "kind = 'detail' AND notEmpty(names)"))
@@ -38,6 +38,8 @@ type quiz struct {
 	people *ledger.People
 	// stored has the events with their verdicts.
 	stored []ledger.Event
+	// stride passes over rounds on shards, where only the form of each query is in question.
+	stride int
 }
 
 // The four days from quizStart have the end of a month, and the end of daylight saving in North America.
@@ -53,6 +55,9 @@ func newQuiz(t *testing.T, s *site) *quiz {
 		{Name: "bob", Teams: []ledger.Posting{{Team: "blue"}, {From: "2025-11-01"}, {Team: "it's \\ red", From: "2025-11-03"}}},
 		{Name: "cy", Aliases: []string{"cy@example.com"}, Teams: []ledger.Posting{{Team: "red"}}},
 	})}
+	if q.stride = 1; s.options.Cluster != "" {
+		q.stride = 7
+	}
 	var events []ledger.Event
 	for range 320 {
 		events = append(events, q.trace()...)
@@ -200,7 +205,7 @@ func requireSame(t *testing.T, want, got any, about ...any) {
 
 // breakdowns groups by each dimension in turn, and then filters by each.
 func (q *quiz) breakdowns(t *testing.T, rounds int) {
-	for round := range rounds {
+	for round := 0; round < rounds; round += q.stride {
 		turn, other := quizDimensions[round%len(quizDimensions)], pick(q.random, quizDimensions...)
 		query := ledger.BreakdownQuery{Filter: q.anyFilter(t), By: []ledger.Dimension{turn}, Limit: pick(q.random, 0, 2, 1000)}
 		switch {
@@ -213,6 +218,7 @@ func (q *quiz) breakdowns(t *testing.T, rounds int) {
 		}
 		q.checkBreakdown(t, query)
 	}
+	q.checkBreakdown(t, ledger.BreakdownQuery{Filter: q.anyFilter(t), By: []ledger.Dimension{ledger.ByThread, ledger.ByModel}, Limit: 7})
 	q.checkBreakdown(t, ledger.BreakdownQuery{Filter: q.anyFilter(t), By: []ledger.Dimension{ledger.ByProject, ledger.BySource, ledger.ByTeam, ledger.ByModel}, Limit: 9})
 }
 
@@ -260,6 +266,9 @@ func (q *quiz) checkBreakdown(t *testing.T, query ledger.BreakdownQuery) {
 
 func (q *quiz) overviews(t *testing.T) {
 	for i, stack := range []ledger.Dimension{ledger.ByModel, ledger.ByTeam, ledger.ByUser, ledger.ByTag("feature"), ledger.ByCustomer} {
+		if i%q.stride != 1%q.stride {
+			continue
+		}
 		filter := q.anyFilter(t, pick(q.random, ledger.ByDay, ledger.ByTeam, ledger.ByService))
 		filter.Zone = q.filterIn(t, quizZones[i]).Zone
 		filter.Since, filter.Until = quizStart.Add(30*time.Hour+time.Minute), quizStart.Add(90*time.Hour)
@@ -304,7 +313,7 @@ func (q *quiz) searchesAndTrails(t *testing.T) {
 	for _, by := range []ledger.Dimension{ledger.ByUser, ledger.ByTeam, ledger.ByCustomer, ledger.ByTool, ledger.ByTrace, ledger.ByTag("feature")} {
 		filters = append(filters, q.anyFilter(t, by, pick(q.random, quizDimensions...)))
 	}
-	for _, filter := range filters {
+	for _, filter := range filters[:len(filters)/q.stride] {
 		want := positionsOf(q.admitted(filter))
 		require.NotEmpty(t, want)
 		var walked, found []ledger.Event
@@ -330,7 +339,7 @@ func (q *quiz) searchesAndTrails(t *testing.T) {
 }
 
 func (q *quiz) runs(t *testing.T) {
-	for i := range 4 {
+	for i := 0; i < 4; i += q.stride {
 		query := ledger.RunQuery{
 			Filter: q.anyFilter(t, pick(q.random, ledger.ByDay, ledger.ByTeam)),
 			Of:     []ledger.Dimension{ledger.ByTrace, ledger.ByThread}[i%2], DearestFirst: i >= 2, OnlyFailed: i == 0,

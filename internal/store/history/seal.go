@@ -26,7 +26,9 @@ type stretch struct {
 	summary.Slice
 }
 
-func (s stretch) condition() string { return fmt.Sprintf("retention_days = %d AND %s", s.class, s.Condition()) }
+func (s stretch) condition() string {
+	return fmt.Sprintf("retention_days = %d AND %s", s.class, s.Condition())
+}
 
 // dueBefore is the time before which a class's days of receipt have wholly expired.
 func dueBefore(class uint16, now int64) int64 { return keptFrom(int(class), now) }
@@ -147,7 +149,9 @@ func (a *attempt) kept() string { return "NOT " + a.policies.tooOld(a.now) }
 // row ends there, and a period that begins afterwards is known to have nothing of it.
 func (a *attempt) from() (with, from string) {
 	midnight := func(date string) string {
-		return a.policies.inZone(func(zone string) string { return fmt.Sprintf("toUnixTimestamp64Milli(toDateTime64(%s, 3, %s))", date, zone) })
+		return a.policies.inZone(func(zone string) string {
+			return fmt.Sprintf("toUnixTimestamp64Milli(toDateTime64(%s, 3, %s))", date, zone)
+		})
 	}
 	with = fmt.Sprintf(`WITH %s AS own_day, %s AS own_zone, greatest(%s, 0) AS own_start, %s AS day_end,
 		if(%[5]s < %[6]d, least(day_end, %[6]d), day_end) AS own_end`,
@@ -184,7 +188,7 @@ func (a *attempt) insertTotals() string {
 		key := fmt.Sprint("key", i)
 		columns, selected, keys = append(columns, dimension[0]), append(selected, dimension[1]+" AS "+key), append(keys, key)
 	}
-	for i, term := range summary.Whole.Terms {
+	for i, term := range summary.Terms() {
 		columns, selected = append(columns, summary.Arrays[i]), append(selected, fmt.Sprintf("sum(%s) AS total%d", term, i))
 	}
 	with, from := a.from()

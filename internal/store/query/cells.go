@@ -75,11 +75,13 @@ func sumCells(cells []cell, by ...int) []ledger.Row {
 			indexOf[keys], rows = len(rows), append(rows, ledger.Row{Key: keys[0], SecondKey: keys[1], MoreKeys: [2]string(keys[2:]), Totals: c.Totals})
 		}
 	}
-	slices.SortFunc(rows, func(a, b ledger.Row) int {
-		first, second := a.Keys(), b.Keys()
-		return cmp.Or(b.Spend().Cmp(a.Spend().Decimal), cmp.Compare(b.Events, a.Events), slices.Compare(first[:], second[:]))
-	})
+	slices.SortFunc(rows, dearestFirst)
 	return rows
+}
+
+func dearestFirst(a, b ledger.Row) int {
+	first, second := a.Keys(), b.Keys()
+	return cmp.Or(b.Spend().Cmp(a.Spend().Decimal), cmp.Compare(b.Events, a.Events), slices.Compare(first[:], second[:]))
 }
 
 func sumRows(rows []ledger.Row) (total ledger.Totals) {

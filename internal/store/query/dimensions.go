@@ -19,7 +19,7 @@ const withMillis = "WITH " + summary.EventMillis + " AS millis "
 
 // dimension is ledger.Filter.ValueOf in SQL, on the columns of event_store.
 type dimension struct {
-	// of and when are what rows are grouped by: an expression of columns, and one of millis. Either may be empty.
+	// of and when are what rows are grouped by: an expression of columns, and one of time. Either may be empty.
 	of, when string
 	// value is a function of those two, and is worked out once for each group. Several groups may have one value.
 	value string

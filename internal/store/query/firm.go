@@ -7,6 +7,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
+	"github.com/spanledger/spanledger/internal/store/summary"
 )
 
 // narrowToFirm applies Filter.Firm. A summary cannot be divided, so those that hold other events too are passed over.
@@ -27,6 +28,6 @@ func (r *Reader) narrowToFirm(ctx context.Context, events *eventSource, filter l
 		return nil
 	}
 	// A summary's time of receipt is the end of its slice.
-	return r.db.QueryRow(ctx, fmt.Sprintf("SELECT toUnixTimestamp64Nano(max(received_at)) FROM %s WHERE organization_id = %s AND kind = 'whole' AND %s AND %s",
-		r.db.Table("summaries"), sqltext.Text(filter.OrganizationID), events.Owned(), received), nil, &events.SlicedTo)
+	return r.db.QueryRow(ctx, fmt.Sprintf("SELECT toUnixTimestamp64Nano(max(received_at)) FROM %s WHERE organization_id = %s AND kind = '%s' AND %s AND %s",
+		r.db.Table("summaries"), sqltext.Text(filter.OrganizationID), summary.ByModel.ID, events.Owned(), received), nil, &events.SlicedTo)
 }

@@ -49,7 +49,7 @@ func (g grouping) needsSpans() bool {
 
 // kind is the smallest kind of summary that can answer, if any can.
 func (g grouping) kind() (summary.Kind, bool) {
-	kinds := []summary.Kind{summary.Whole, summary.ByModel, summary.ByUser, summary.ByDetail}
+	kinds := []summary.Kind{summary.ByModel, summary.ByUser, summary.ByDetail}
 	if g.asSent {
 		kinds = []summary.Kind{summary.Sent}
 	} else if g.inQuestion {
@@ -58,12 +58,23 @@ func (g grouping) kind() (summary.Kind, bool) {
 	var facets []summary.Facet
 	for _, by := range g.dimensions() {
 		if by.IsFine() {
-			return summary.Kind{}, false
+			if by != ledger.ByThread || !g.outsideThreads() {
+				return summary.Kind{}, false
+			}
+			facets = append(facets, summary.InThread)
 		}
 		facets = append(facets, facetsOf(by)...)
 	}
 	i := slices.IndexFunc(kinds, func(kind summary.Kind) bool { return kind.Keeps(facets) })
 	return kinds[max(i, 0)], i >= 0
+}
+
+// noThread selects the events that are in no thread, which summaries can tell from the others.
+var noThread = ledger.Match{By: ledger.ByThread}
+
+func (g grouping) outsideThreads() bool {
+	return slices.Contains(g.filter.Matches, noThread) &&
+		!slices.ContainsFunc(g.filter.Matches, func(match ledger.Match) bool { return match.By == ledger.ByThread && match != noThread })
 }
 
 // cuts lists the expressions of millis that the grouping depends on. Totals of a stretch of time serve only if each is the same throughout.
@@ -72,8 +83,14 @@ func (g grouping) cuts() (cuts []string) {
 		cuts = append(cuts, roundedDown(g.buckets))
 	}
 	for _, by := range g.dimensions() {
-		if when := dimensionOf(by, g.filter, sqltext.Tag).when; when != "" && !slices.Contains(cuts, when) {
-			cuts = append(cuts, when)
+		var cut string
+		if by == ledger.ByTeam {
+			cut = rosterOf(g.filter).epoch()
+		} else if by.IsTime() {
+			cut = dimensionOf(by, g.filter, sqltext.Tag).when
+		}
+		if cut != "" && !slices.Contains(cuts, cut) {
+			cuts = append(cuts, cut)
 		}
 	}
 	return cuts

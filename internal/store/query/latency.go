@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/summary"
 )
 
 // maxLatencyModels bounds the answer where a sender makes up a model's name for each call.
@@ -18,7 +19,7 @@ func (r *Reader) Latency(ctx context.Context, filter ledger.Filter) (ledger.Late
 		return ledger.Latency{}, err
 	}
 	// Of a call's copies, the one that tells of its failure may not be the one that counts as the call.
-	isCall := termOf("model_calls")
+	isCall := summary.Term("model_calls")
 	isError := fmt.Sprintf("(%s AND (%s OR call_kind = %d))", eventErrors, isCall, ledger.ModelCall)
 	query := withMillis + fmt.Sprintf(`SELECT target, countIf(%[1]s) AS calls, least(countIf(%[2]s), calls), countIf(%[1]s AND duration_ns > 0),
 			quantilesExactIf(0.5, 0.95)(toUInt32(least(intDiv(duration_ns, 1000000), 0xFFFFFFFF)), %[1]s AND duration_ns > 0), count() OVER ()

@@ -135,6 +135,13 @@ func (r roster) dimension() dimension {
 		}
 		d.value = fmt.Sprintf("transform(%s, [%s], [%s], '')", sqltext.Person(actor), textList(names), textList(teams))
 	default:
+		// Only those who move need a group for each epoch.
+		for _, s := range r.stints {
+			if s.period != r.asked {
+				names = append(names, s.name)
+			}
+		}
+		d.when = fmt.Sprintf("if(%s, %s, toInt64(%d))", isAnyOf(slices.Compact(names)), d.when, r.asked.since)
 		d.value = r.teamAt(d.when)
 	}
 	return d

@@ -39,7 +39,7 @@ func (r *Reader) plan(events eventSource, g grouping) []portion {
 
 // planStored divides the stored events among summaries, events that have none, and the stretches of time that are finer than a summary.
 func (r *Reader) planStored(events eventSource, g grouping) []portion {
-	terms := summary.Whole.Terms
+	terms := summary.Terms()
 	if g.asSent {
 		terms = summary.Sent.Terms
 	}

@@ -17,13 +17,9 @@ import (
 
 // eventSpend is what an event adds to the spend, and eventErrors to the errors.
 var (
-	eventSpend  = "(" + termOf("cost_usd") + " + " + termOf("estimated_cost_usd") + ")"
-	eventErrors = termOf("errors")
+	eventSpend  = "(" + summary.Term("cost_usd") + " + " + summary.Term("estimated_cost_usd") + ")"
+	eventErrors = summary.Term("errors")
 )
-
-func termOf(array string) string {
-	return "(" + summary.Whole.Terms[slices.Index(summary.Arrays, array)] + ")"
-}
 
 // contest asks which of very many groups of events come first. It reads few columns, and keeps little for each group.
 type contest struct {

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/spanledger/spanledger/internal/ledger"
+	"github.com/spanledger/spanledger/internal/store/sqltext"
 	"github.com/spanledger/spanledger/internal/store/summary"
 )
 
@@ -35,10 +36,9 @@ func (r *Reader) readTopRows(ctx context.Context, events eventSource, g grouping
 	for i, array := range summary.Arrays {
 		sums, overAll = append(sums, fmt.Sprintf("sum(total%d) AS %s", i, array)), append(overAll, "sum("+array+") OVER ()")
 	}
-	query := fmt.Sprintf(`SELECT key0, key1, key2, key3, count() OVER (), %s, %s
-		FROM (SELECT key0, key1, key2, key3, %s FROM (%s) GROUP BY key0, key1, key2, key3 HAVING events > 0)
+	query := fmt.Sprintf(`SELECT key0, key1, key2, key3, count() OVER (), %s, %s FROM (%s) GROUP BY key0, key1, key2, key3 HAVING events > 0
 		ORDER BY cost_usd + estimated_cost_usd DESC, events DESC, key0, key1, key2, key3 LIMIT %d`,
-		strings.Join(summary.Arrays, ", "), strings.Join(overAll, ", "), strings.Join(sums, ", "), union(portions), limit)
+		strings.Join(sums, ", "), strings.Join(overAll, ", "), union(portions), limit)
 	var row ledger.Row
 	var rows uint64
 	targets := slices.Concat([]any{&row.Key, &row.SecondKey, &row.MoreKeys[0], &row.MoreKeys[1], &rows}, summary.Targets(&row.Totals), summary.Targets(&top.Total))
@@ -50,29 +50,46 @@ func (r *Reader) readTopRows(ctx context.Context, events eventSource, g grouping
 }
 
 // readFineRows sums only spend for the millions of threads or traces, and all else for the dearest alone.
-func (r *Reader) readFineRows(ctx context.Context, events eventSource, g grouping, limit int) (top ledger.Breakdown, err error) {
+func (r *Reader) readFineRows(ctx context.Context, events eventSource, g grouping, limit int) (ledger.Breakdown, error) {
+	c := contest{filter: g.filter, by: g.by, dearestFirst: true, limit: limit}
 	var total ledger.Totals
 	var leaders ranking
+	var top, outside ledger.Breakdown
 	var reads errgroup.Group
+	if !slices.Contains(g.by, ledger.ByTrace) {
+		// The events of no thread lie all over the period, and summaries have them.
+		c.only = sqltext.Conditions{summary.HasThread}
+		rest := g
+		rest.filter.Matches = append(slices.Clone(g.filter.Matches), noThread)
+		reads.Go(func() (err error) {
+			outside, err = r.readTopRows(ctx, events, rest, limit)
+			return err
+		})
+	}
 	reads.Go(func() error {
 		cells, err := r.readCells(ctx, events, grouping{filter: g.filter, besideSpans: true})
 		total = sumRows(sumCells(cells[0], 0))
 		return err
 	})
 	reads.Go(func() (err error) {
-		if leaders, err = r.rank(ctx, events, contest{filter: g.filter, by: g.by, dearestFirst: true, limit: limit}); err != nil || len(leaders.places) == 0 {
+		if leaders, err = r.rank(ctx, events, c); err != nil || len(leaders.places) == 0 {
 			return err
 		}
 		among := g
-		among.only = leaders.events()
+		among.only = append(leaders.events(), c.only...)
 		top, err = r.readTopRows(ctx, events, among, limit)
 		return err
 	})
-	if err := reads.Wait(); err != nil || leaders.entrants <= uint64(len(top.Rows)) {
-		return top, err
+	if err := reads.Wait(); err != nil {
+		return ledger.Breakdown{}, err
 	}
-	top.Total = total
-	return withLeftOut(top, leaders.entrants), nil
+	rows := slices.SortedFunc(slices.Values(slices.Concat(top.Rows, outside.Rows)), dearestFirst)
+	rows = rows[:min(len(rows), limit)]
+	all := leaders.entrants + uint64(len(outside.Rows)) + outside.LeftOutRows
+	if all <= uint64(len(rows)) {
+		total = sumRows(rows)
+	}
+	return withLeftOut(ledger.Breakdown{Rows: rows, Total: total}, all), nil
 }
 
 // withLeftOut takes the number of all rows. A verdict may change between two queries, so it lets no figure that is left out fall below zero.

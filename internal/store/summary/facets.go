@@ -23,6 +23,9 @@ func column(name string) Facet { return Facet{name, "%s", "%s AS " + name} }
 // AttributedCustomer is an event's own or inherited customer, in any letter case.
 const AttributedCustomer = "if(inherited_customer = '', customer, inherited_customer)"
 
+// HasThread is the condition that an event has its own or an inherited thread.
+const HasThread = "(thread != '' OR inherited_thread != '')"
+
 // The facets.
 var (
 	User     = Facet{"attributed_actor", sqltext.Person("%[1]s"), "%s AS attributed_actor"}
@@ -33,6 +36,8 @@ var (
 	Doubt    = column("open_doubt")
 	Sender   = column("sender")
 	CallKind = Facet{"call_kind", "toString(%s)", "toUInt8OrZero(%s) AS call_kind"}
+	// InThread tells only whether an event has a thread.
+	InThread = Facet{"toBool(" + HasThread + ")", "if(%s, '+', '')", "%s AS thread, '' AS inherited_thread"}
 	Tags     = Facet{"tags", strings.ReplaceAll(sqltext.TagsAsText, "tags", "%[1]s"), "%s AS tags_text"}
 )
 

@@ -28,18 +28,17 @@ type Kind struct {
 
 // The more names a kind has, the coarser its grain must be to save anything.
 var (
-	Whole   = Kind{ID: "whole", Grain: time.Minute, Terms: countedTerms}
 	ByModel = Kind{ID: "model", Grain: 5 * time.Minute, Terms: countedTerms, facets: []Facet{Model}}
 	// ByUser has customers at little cost, as a user seldom has more than one.
 	ByUser   = Kind{ID: "user", Grain: time.Hour, Terms: countedTerms, facets: []Facet{User, Customer}, shelved: true}
-	ByDetail = Kind{ID: "detail", Grain: time.Hour, Terms: countedTerms, facets: []Facet{Model, CallKind, Provider, Service, Doubt, Sender, Tags}}
+	ByDetail = Kind{ID: "detail", Grain: time.Hour, Terms: countedTerms, facets: []Facet{Model, CallKind, Provider, Service, Doubt, Sender, InThread, Tags}}
 	// Doubts has only the events that are in doubt or unpriced.
 	Doubts = Kind{ID: "doubt", Grain: 5 * time.Minute, Terms: countedTerms, facets: []Facet{Doubt, Sender, Model, User, Customer}, only: InQuestion(countedTerms)}
 	// Sent is all that a source sent, wherever its calls are booked.
 	Sent = Kind{ID: "sent", Grain: time.Minute, Terms: sentTerms, only: fromSource}
 
 	// counted has the kinds whose totals are the organization's. One scan makes them all.
-	counted = []Kind{Whole, ByModel, ByUser, ByDetail, Doubts}
+	counted = []Kind{ByModel, ByUser, ByDetail, Doubts}
 	Kinds   = append(slices.Clone(counted), Sent)
 )
 
@@ -105,16 +104,27 @@ func (k Kind) minute() string {
 	return fmt.Sprintf("toUInt32(intDiv(%s, %d) * %d)", EventMillis, k.Grain.Milliseconds(), k.Grain/time.Minute)
 }
 
-func (k Kind) sums() string {
+func (k Kind) sums() []string {
 	sums := make([]string, len(k.Terms))
 	for i, term := range k.Terms {
-		sums[i] = fmt.Sprintf("sumIf(%s, NOT is_repeat) AS total%d", term, i)
+		sums[i] = "sumIf(" + term + ", NOT is_repeat)"
 	}
-	return strings.Join(sums, ", ")
+	return sums
 }
+
+func (k Kind) tuple() string { return "(" + strings.Join(k.sums(), ", ") + ") AS totals" }
 
 // Cells is the query of the kind's totals by scope, name and minute since the epoch, as total0, total1 and so on.
 func (k Kind) Cells(table string, where sqltext.Conditions) string {
-	return fmt.Sprintf("SELECT %[1]s, %[2]s AS name, %[3]s AS minute, %[4]s FROM %[5]s FINAL WHERE %[6]s AND %[7]s GROUP BY %[1]s, %[8]s",
-		ScopeColumns, k.name(), k.minute(), k.sums(), table, where, k.kept(), strings.Join(append(k.keys(), "minute"), ", "))
+	sums := k.sums()
+	for i := range sums {
+		sums[i] += fmt.Sprint(" AS total", i)
+	}
+	return "SELECT " + ScopeColumns + ", " + k.cells(table, where, strings.Join(sums, ", "))
+}
+
+// cells is such a query from its name on.
+func (k Kind) cells(table string, where sqltext.Conditions, totals string) string {
+	return fmt.Sprintf("%s AS name, %s AS minute, %s FROM %s FINAL WHERE %s AND %s GROUP BY %s, %s",
+		k.name(), k.minute(), totals, table, where, k.kept(), ScopeColumns, strings.Join(append(k.keys(), "minute"), ", "))
 }

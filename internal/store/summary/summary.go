@@ -17,27 +17,23 @@ const ScopeColumns = "organization_id, source_id, project_id, retention_days"
 func Write(ctx context.Context, db *conn.Conn, s Slice, version int64, where sqltext.Conditions) error {
 	table := db.Table("event_store")
 	where = append(sqltext.Conditions{s.Condition()}, where...)
-	var totals, gathered, shelved []string
-	for i := range Arrays {
-		totals = append(totals, fmt.Sprint("total", i))
-	}
-	for _, column := range append([]string{"name", "minute_of_hour"}, totals...) {
-		gathered = append(gathered, fmt.Sprintf("groupArrayIf(%[1]s, listed) AS all_%[1]s", column))
-		shelved = append(shelved, fmt.Sprintf("arrayFilter((value, here) -> here, all_%s, on_shelf)", column))
+	totals := make([]string, len(Arrays))
+	for i := range totals {
+		totals[i] = fmt.Sprintf("(here.4).%d", i+1)
 	}
 	// A row is written even if it is empty, so that the one which once counted a repeat, or a doubt, is replaced.
+	// The totals travel as one tuple, as ClickHouse takes long to plan each column of a large subquery.
 	return db.Exec(ctx, fmt.Sprintf(`INSERT INTO %[1]s (%[2]s, kind, hour, received_after, received_at, version, names, minutes, %[3]s)
 		SETTINGS parallel_distributed_insert_select = 0
-		WITH arrayMap(its -> its = shelf, all_shelves) AS on_shelf
-		SELECT %[2]s, kind, shelf * %[4]d + hour, %[5]s, %[6]s, %[7]d, %[8]s FROM (
-			WITH kept AND total0 > 0 AS listed, minute %% 60 AS minute_of_hour
-			SELECT %[2]s, kind, intDiv(minute, 60) AS hour, groupArrayIf(if(kind = '%[9]s', %[10]s, 0), listed) AS all_shelves, %[11]s
-			FROM (%[12]s UNION ALL SELECT %[2]s, '%[13]s' AS kind, true AS kept, name, minute, %[14]s FROM (%[15]s))
+		WITH arrayFilter(cell -> cell.1 = shelf, cells) AS here
+		SELECT %[2]s, kind, shelf * %[4]d + hour, %[5]s, %[6]s, %[7]d, here.2, here.3, %[8]s FROM (
+			SELECT %[2]s, kind, intDiv(minute, 60) AS hour,
+				groupArrayIf((if(kind = '%[9]s', %[10]s, 0), name, minute %% 60, totals), kept AND totals.1 > 0) AS cells
+			FROM (%[11]s UNION ALL SELECT %[2]s, '%[12]s' AS kind, true AS kept, %[13]s)
 			GROUP BY %[2]s, kind, hour)
-		ARRAY JOIN range(if(kind = '%[9]s', %[16]d, 1)) AS shelf`,
+		ARRAY JOIN range(if(kind = '%[9]s', %[14]d, 1)) AS shelf`,
 		db.Table("summaries"), ScopeColumns, strings.Join(Arrays, ", "), shelfHours, sqltext.Instant(s.After), sqltext.Instant(s.UpTo), version,
-		strings.Join(shelved, ", "), ByUser.ID, shelfOf("name"), strings.Join(gathered, ", "),
-		countedCells(table, where), Sent.ID, strings.Join(totals, ", "), Sent.Cells(table, where), shelves))
+		strings.Join(totals, ", "), ByUser.ID, shelfOf("name"), countedCells(table, where), Sent.ID, Sent.cells(table, where, Sent.tuple()), shelves))
 }
 
 // countedCells is Kind.Cells for all the counted kinds, from one scan.
@@ -54,7 +50,7 @@ func countedCells(table string, where sqltext.Conditions) string {
 	return fmt.Sprintf(`WITH %s AS slot, slot %% 8 AS number
 		SELECT %s, [%s][number] AS kind, multiIf(%s, false) AS kept, multiIf(%s, '') AS name, toUInt32(intDiv(slot, 8)) AS minute, %s
 		FROM %s FINAL WHERE %s GROUP BY GROUPING SETS (%s)`,
-		strings.Join(slots, " + "), ScopeColumns, strings.Join(ids, ", "), strings.Join(kept, ", "), strings.Join(names, ", "), Whole.sums(),
+		strings.Join(slots, " + "), ScopeColumns, strings.Join(ids, ", "), strings.Join(kept, ", "), strings.Join(names, ", "), ByModel.tuple(),
 		table, where, strings.Join(sets, ", "))
 }
 
