@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"net/url"
@@ -15,6 +16,8 @@ type Narrowing struct {
 	Source  string  `json:"source,omitempty"`
 	Origin  string  `json:"origin,omitempty"`
 	Matches []Match `json:"matches,omitempty"`
+	// SourceName is only in replies.
+	SourceName string `json:"sourceName,omitempty"`
 }
 
 // NarrowingOf leaves out a filter's period.
@@ -30,7 +33,7 @@ func (n Narrowing) Filter() Filter {
 // String words it, as in "team search, model gpt-4o".
 func (n Narrowing) String() string {
 	var parts []string
-	for _, match := range append([]Match{{"project", n.Project}, {"source", n.Source}, {"origin", n.Origin}}, n.Matches...) {
+	for _, match := range append([]Match{{"project", n.Project}, {"source", cmp.Or(n.SourceName, n.Source)}, {"origin", n.Origin}}, n.Matches...) {
 		if name, value := match.Parameter(); value != "" {
 			parts = append(parts, name+" "+value)
 		}

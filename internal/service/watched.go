@@ -72,6 +72,9 @@ func (n names) narrowing(scope watch.Scope) api.Narrowing {
 	if scope.ProjectID != "" {
 		narrowing.Project = n.key(ledger.ByProject, scope.ProjectID)
 	}
+	if scope.SourceID != "" {
+		narrowing.SourceName = n.key(ledger.BySource, scope.SourceID)
+	}
 	for _, condition := range scope.Conditions {
 		narrowing.Matches = append(narrowing.Matches, api.Match(condition))
 	}

@@ -1654,6 +1654,7 @@ components:
       properties:
         project: {type: string, description: A slug.}
         source: {type: string, description: An id.}
+        sourceName: {type: string, readOnly: true}
         origin: {type: string, enum: [app, ingestion_source]}
         matches:
           type: array
