@@ -1,0 +1,2 @@
+// Package budgets tests budgets and alert rules with real collectors, the CLI and a browser.
+package budgets
