@@ -71,14 +71,17 @@ func (b *Batch) Take(f *Fields, row int, owner Owner, traceKey uint64) {
 		return
 	}
 	from, reached := len(b.pieces), 0
-	for first, end := 0, 0; first < len(f.fields); first = max(end, first+1) {
-		if end = f.nextText(first); end == first {
+	for first := 0; first < len(f.fields); {
+		end := f.nextText(first)
+		if end == first {
+			first++
 			continue
 		}
 		start := f.fields[first].from
 		if taken := b.cut(f.Text[start:f.fields[end-1].to], f.fields[first].kind, first-reached); taken > 0 {
 			reached = f.dropUpTo(first, start+taken)
 		}
+		first = end
 	}
 	if len(b.pieces) > from {
 		b.spans = append(b.spans, span{owner, row, traceKey, from, len(b.pieces)})
