@@ -118,6 +118,8 @@ type BreakdownQuery struct {
 	By []Dimension
 	// Limit keeps the rows with most spend. Zero keeps all.
 	Limit int
+	// OnlySpend, with no limit, takes half the time. Of the totals it leaves all but events, cost and unpriced events, and it lists no doubts or unpriced models.
+	OnlySpend bool
 	// HistoryDays is the length of the organization's history. With 0 only spans are read.
 	HistoryDays int
 }

@@ -192,6 +192,8 @@ type tally struct {
 // readTallies makes one read however many values there are, and has the dearest first. Without each there is always one.
 func (o *Org) readTallies(ctx context.Context, filter ledger.Filter, each ledger.Dimension, period watch.Period, q budgetQuestion) ([]*tally, ledger.Breakdown, error) {
 	query := ledger.BreakdownQuery{Filter: filter, By: []ledger.Dimension{cmp.Or(each, ledger.ByProject)}}
+	// A gateway waits for the answer, and a bar has no room for doubts.
+	query.OnlySpend = q.Brief || len(q.values) > 0
 	if !q.Brief {
 		query.Since, query.By = watch.OutlookSince(period, q.now), dayAnd(each)
 	}

@@ -116,7 +116,7 @@ func describeCrossing(alert *ledger.Alert, threshold watch.Threshold, totals led
 // spendByValue has the dearest first. Without a dimension it has one row, for all of the view.
 func (r *round) spendByValue(ctx context.Context, v view, each ledger.Dimension, firm ledger.Firm) ([]ledger.Row, ledger.Standing, error) {
 	v.filter.Firm = firm
-	breakdown, err := r.reader().Spend(ctx, v.filter, cmp.Or(each, ledger.ByProject))
+	breakdown, err := r.reader().Breakdown(ctx, ledger.BreakdownQuery{Filter: v.filter, By: []ledger.Dimension{cmp.Or(each, ledger.ByProject)}, OnlySpend: true})
 	if each == "" {
 		breakdown.Rows = []ledger.Row{{Totals: breakdown.Total}}
 	}

@@ -72,7 +72,7 @@ func (s *spikeSentry) read(ctx context.Context, r *round, from origin, g *gauge,
 // readPasts takes provisional figures too: they can only be too high, which raises no alert.
 func (s *spikeSentry) readPasts(ctx context.Context, r *round, v view, day watch.Period) error {
 	v.filter.Since, v.filter.Until = watch.AddDays(day.First, -watch.PastDays).Start(r.now.Location()), day.Start
-	breakdown, err := r.reader().Breakdown(ctx, ledger.BreakdownQuery{Filter: v.filter, By: dayAnd(ledger.Dimension(s.rule.Terms.Spike.Each))})
+	breakdown, err := r.reader().Breakdown(ctx, ledger.BreakdownQuery{Filter: v.filter, By: dayAnd(ledger.Dimension(s.rule.Terms.Spike.Each)), OnlySpend: true})
 	if err != nil {
 		return err
 	}

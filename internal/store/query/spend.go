@@ -28,10 +28,16 @@ func (r *Reader) Breakdown(ctx context.Context, query ledger.BreakdownQuery) (le
 
 func (r *Reader) readBreakdown(ctx context.Context, events eventSource, query ledger.BreakdownQuery) (breakdown ledger.Breakdown, err error) {
 	g := grouping{filter: query.Filter, by: query.By}
+	if query.OnlySpend {
+		g.sums = []string{"cost_usd", "estimated_cost_usd", "unpriced_events"}
+	}
 	events = events.serving(g)
 	var doubted []cell
 	var reads errgroup.Group
 	reads.Go(func() error {
+		if query.OnlySpend {
+			return nil
+		}
 		doubts := doubtsOf(query.Filter)
 		doubts.besideSpans = g.needsSpans()
 		cells, err := r.readCells(ctx, events, doubts)
