@@ -1,5 +1,5 @@
 # docs/performance.md describes these. They read /proc, so they need Linux. BENCH_FLAGS passes flags such as -rounds=5.
-.PHONY: bench bench-latency bench-reads bench-huge bench-traces bench-limits
+.PHONY: bench bench-latency bench-budgets bench-reads bench-huge bench-traces bench-limits
 BENCH = go test ./bench -run '^$$' -benchtime 1x -timeout 2h -v -bench
 
 bench: build bin/otelcol-stock
@@ -10,6 +10,9 @@ bench-latency: build
 
 bench-reads: build
 	$(BENCH) Reads $(BENCH_FLAGS)
+
+bench-budgets: build
+	$(BENCH) '^BenchmarkBudgets$$'
 
 bench-huge: build
 	$(BENCH) HugeMonth $(BENCH_FLAGS)
