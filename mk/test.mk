@@ -1,22 +1,25 @@
 .PHONY: test test-unit test-shards test-server test-deps
 
+# A GOGC that is set for the compiler must not reach what is tested.
+TEST := go test -count=1 -timeout 20m -exec 'env -u GOGC'
+
 test: test-deps
-	go test -count=1 -timeout 20m ./...
+	$(TEST) ./...
 
 # All that needs no built collector, but for the store's suite, which takes minutes.
 test-unit: bin/libchdb.so internal/pricing/generate/$(INSTALLED)
-	go test -count=1 $$(go list ./... | grep -v -e /e2e/ -e /bench -e '/internal/store$$')
+	$(TEST) $$(go list ./... | grep -v -e /e2e/ -e /bench -e '/internal/store$$')
 
 # The end-to-end tests that take their ClickHouse from the environment.
 ANY_BACKEND = $$(go list ./e2e/... ./extension/consoleextension/e2e/... | grep -v -e /faults -e /shipping -e /upgrade)
 
 # Those, on two embedded engines as two shards.
 test-shards: test-deps
-	SPANLEDGER_TEST_SHARDS=1 go test -count=1 -timeout 20m $(ANY_BACKEND)
+	SPANLEDGER_TEST_SHARDS=1 $(TEST) $(ANY_BACKEND)
 
 # The same on the server in SPANLEDGER_TEST_DSN. docs/scaling.md has the variables.
 test-server: test-deps
 	$(if $(SPANLEDGER_TEST_DSN),,$(error Set SPANLEDGER_TEST_DSN to a ClickHouse server on which the tests may make databases))
-	go test -count=1 -timeout 20m $(ANY_BACKEND)
+	$(TEST) $(ANY_BACKEND)
 
 TEST_DEPS += $(addsuffix /$(INSTALLED),internal/pricing/generate e2e/genai/vercel examples/typescript)

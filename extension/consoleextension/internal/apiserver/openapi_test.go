@@ -77,6 +77,7 @@ func closeSchemas(node any, parent string) {
 
 var sampleBodies = map[string]string{
 	"POST /orgs":                                 `{"slug":"acme"}`,
+	"PATCH /orgs/{org}":                          `{"timeZone":"Asia/Kolkata","history":"2y","addTags":["feature"]}`,
 	"POST /orgs/{org}/projects":                  `{"slug":"chat","retention":"one_year","dropContent":true}`,
 	"PATCH /orgs/{org}/projects/{project}":       `{"retention":"seven_years","dropContent":false}`,
 	"POST /orgs/{org}/projects/{project}/rename": `{"slug":"renamed"}`,
