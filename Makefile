@@ -13,7 +13,7 @@ export GOFLAGS := $(shell go env GOFLAGS) -trimpath
 
 LDFLAGS := -s -w -X $(MODULE)/internal/version.Version=$(VERSION)
 SOURCES := go.mod go.sum builder-config.yaml \
-	$(shell find cmd exporter extension internal processor receiver -type f ! -name '*_test.go' ! -name '*.md' ! -path '*/testdata/*' 2>/dev/null)
+	$(shell find cmd exporter extension internal processor receiver -type f ! -name '*_test.go' ! -name '*.md' ! -path '*/testdata/*' ! -path '*/node_modules/*' 2>/dev/null)
 
 .PHONY: build slim run check lint clean
 .DELETE_ON_ERROR:

@@ -49,9 +49,12 @@ func TestExampleConfigsAreValid(t *testing.T) {
 // readersVariables makes up the variables that a config leaves to its reader.
 func readersVariables(config string) (variables []string) {
 	for _, name := range captures(`\$\{env:(\w+)\}`, config) {
-		if strings.HasSuffix(name, "_DSN") {
+		switch {
+		case strings.HasSuffix(name, "_DSN"):
 			variables = append(variables, name+"=clickhouse://user:password@127.0.0.1:9000/spanledger")
-		} else {
+		case strings.HasSuffix(name, "_URL"):
+			variables = append(variables, name+"=https://example.com/hook")
+		default:
 			variables = append(variables, name+"="+name+"-0123456789abcdef0123456789abcdef")
 		}
 	}

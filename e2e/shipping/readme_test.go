@@ -1,11 +1,16 @@
 package shipping
 
 import (
+	"bytes"
+	"io"
 	"net/http"
+	"net/http/httptest"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -14,9 +19,20 @@ import (
 	"github.com/spanledger/spanledger/internal/api"
 )
 
-// followReadme types the README's commands into a shell. Only the ports differ from a reader's.
+// followReadme types the README's commands into a shell. Only the ports, and a Slack on loopback, differ from a reader's.
 func followReadme(t *testing.T, checkout string) {
-	c := harness.Prepare(t, harness.Options{Backend: &harness.Backend{}, DataDir: filepath.Join(checkout, "data")})
+	var alerted atomic.Bool
+	slack := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if message, _ := io.ReadAll(r.Body); bytes.Contains(message, []byte("team Search")) {
+			alerted.Store(true)
+		}
+		_, _ = w.Write([]byte("ok"))
+	}))
+	t.Cleanup(slack.Close)
+	c := harness.Prepare(t, harness.Options{
+		Backend: &harness.Backend{}, DataDir: filepath.Join(checkout, "data"),
+		Env: []string{"SLACK_WEBHOOK_URL=" + slack.URL, "SPANLEDGER_ALERT_NETWORKS=127.0.0.1/32"},
+	})
 	ports := slices.DeleteFunc(slices.Clone(c.Env), func(variable string) bool {
 		return strings.HasPrefix(variable, "SPANLEDGER_DATA_DIR=") || strings.HasPrefix(variable, "SPANLEDGER_CLICKHOUSE_")
 	})
@@ -42,12 +58,14 @@ func followReadme(t *testing.T, checkout string) {
 		case strings.HasPrefix(command, "$ "):
 			assert.Equal(t, shown, shell(command[2:]))
 		default:
-			printed = shell(block)
-			for _, curl := range captures(`(?s)(curl .*'\n)`, printed) {
+			latest := shell(block)
+			printed += latest
+			for _, curl := range captures(`(?s)(curl .*'\n)`, latest) {
 				assert.Contains(t, shell(curl), `"events":1`)
 			}
 		}
 	}
-	assert.True(t, strings.HasSuffix(strings.TrimSpace(printed), "\n"+c.AdminToken(t)), "the last command prints the token")
+	assert.Contains(t, printed, "\n"+c.AdminToken(t))
+	assert.Eventually(t, alerted.Load, 2*time.Minute, 200*time.Millisecond, "the team's budget alert")
 	assert.Greater(t, harness.JSON[api.Spend](t, c.Default(), "spend").Total.Events, uint64(100), "the sample traffic")
 }

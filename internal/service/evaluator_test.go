@@ -30,14 +30,14 @@ func TestEvaluator(t *testing.T) {
 	}
 }
 
-func (w *watchedOrg) budget(name, limit string, terms api.BudgetUpdate) api.Budget {
+func (w *watchedOrg) budget(name, limit string, terms api.BudgetUpdate) {
 	terms.LimitUSD, terms.Period = dollars(limit), new("day")
-	return sure(w.CreateBudget(w.t.Context(), api.NewBudget{Name: name, BudgetUpdate: terms}))
+	sure(w.CreateBudget(w.t.Context(), api.NewBudget{Name: name, BudgetUpdate: terms}))
 }
 
-func (w *watchedOrg) rule(kind string, settings api.RuleSettings) api.Rule {
+func (w *watchedOrg) rule(kind string, settings api.RuleSettings) {
 	name := fmt.Sprint(kind, len(sure(w.Rules(w.t.Context()))))
-	return sure(w.CreateRule(w.t.Context(), api.NewRule{Name: name, Type: kind, RuleUpdate: api.RuleUpdate{RuleSettings: settings}}))
+	sure(w.CreateRule(w.t.Context(), api.NewRule{Name: name, Type: kind, RuleUpdate: api.RuleUpdate{RuleSettings: settings}}))
 }
 
 func (w *watchedOrg) expect(want ...string) []ledger.Alert {

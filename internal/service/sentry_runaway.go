@@ -61,7 +61,8 @@ func (s *runawaySentry) describe(r *round, from origin, run ledger.Runaway) (f f
 		f = finding{Alert: alertOf(ledger.ByThread, run.Thread), by: ledger.ByThread, key: run.Thread, outdoneBy: []string{f.ID}}
 		noun, link = "conversation", from.view.link(conversationPage, url.Values{"id": {run.Thread}})
 	}
-	bounds, bound := s.rule.Terms.Runaway, ""
+	bounds := s.rule.Terms.Runaway
+	var bound string
 	switch {
 	case bounds.Cost.IsPositive() && run.Spend.GreaterThanOrEqual(bounds.Cost.Decimal):
 		f.Observed, f.Threshold, f.Unit, bound = run.Spend.InexactFloat64(), bounds.Cost.InexactFloat64(), unitUSD, watch.Money(bounds.Cost)

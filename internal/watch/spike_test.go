@@ -21,7 +21,9 @@ const (
 	simulatedFor = 84
 )
 
-func usd(amount float64) ledger.USD { return ledger.USD{Decimal: decimal.NewFromFloat(amount).Round(2)} }
+func usd(amount float64) ledger.USD {
+	return ledger.USD{Decimal: decimal.NewFromFloat(amount).Round(2)}
+}
 
 // traffic is the daily spend of each user of one organization.
 type traffic [][simulatedFor]float64

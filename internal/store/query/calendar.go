@@ -50,7 +50,9 @@ func roundedDown(times []int64) string {
 }
 
 // signed is an array of numbers that are not below zero, with the type of millis.
-func signed(numbers []int64) string { return "CAST([" + sqltext.Numbers(numbers) + "] AS Array(Int64))" }
+func signed(numbers []int64) string {
+	return "CAST([" + sqltext.Numbers(numbers) + "] AS Array(Int64))"
+}
 
 // localDate is the date of millis in the filter's zone, within its period.
 func localDate(filter ledger.Filter) string {

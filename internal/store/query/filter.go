@@ -2,7 +2,7 @@ package query
 
 import (
 	"fmt"
-"time"
+	"time"
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/sqltext"

@@ -34,7 +34,9 @@ type Marks struct {
 func Read(ctx context.Context, db *conn.Conn) (Marks, error) { return read(ctx, db, delay(db)) }
 
 // ReadRipe returns the marks behind which no reader needs the events.
-func ReadRipe(ctx context.Context, db *conn.Conn) (Marks, error) { return read(ctx, db, delay(db)+Grace) }
+func ReadRipe(ctx context.Context, db *conn.Conn) (Marks, error) {
+	return read(ctx, db, delay(db)+Grace)
+}
 
 // ReadLatest returns the marks that the next seal goes on from.
 func ReadLatest(ctx context.Context, db *conn.Conn) (Marks, error) { return read(ctx, db, 0) }

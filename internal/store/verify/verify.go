@@ -3,15 +3,13 @@ package verify
 
 import (
 	"context"
-	"fmt"
-	"strconv"
-	"strings"
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/history"
 	"github.com/spanledger/spanledger/internal/store/settle"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
+	"github.com/spanledger/spanledger/internal/store/stretch"
 	"github.com/spanledger/spanledger/internal/store/summary"
 )
 
@@ -38,22 +36,18 @@ type step struct {
 	ledger.Verification
 }
 
-// Verify implements ledger.Verifier. The first step fixes the end, so that a busy store has one.
+// Verify implements ledger.Verifier.
 func (v *Verifier) Verify(ctx context.Context, query ledger.VerifyQuery) (ledger.Verification, error) {
 	s := step{Verifier: v, VerifyQuery: query, own: "organization_id = " + sqltext.Text(query.OrganizationID)}
 	var err error
 	if s.view, err = v.settler.Settle(ctx, ledger.Filter{OrganizationID: query.OrganizationID}); err != nil {
 		return ledger.Verification{}, err
 	}
-	left := summary.Slice{UpTo: s.view.Horizon}
+	left, err := stretch.Left(query.Cursor, s.view)
 	switch {
+	case err != nil:
+		return ledger.Verification{}, err
 	case query.Cursor != "":
-		if left, err = parseCursor(query.Cursor); err != nil {
-			return ledger.Verification{}, err
-		}
-		left.UpTo = min(left.UpTo, s.view.Horizon)
-	case s.view.Behind:
-		return ledger.Verification{}, conn.Unavailable(fmt.Errorf("settlement has only come as far as %s", s.view.SettledThrough))
 	case query.Since.Year() > 2261:
 		left.After = left.UpTo
 	case query.Since.Unix() > 0:
@@ -64,38 +58,13 @@ func (v *Verifier) Verify(ctx context.Context, query ledger.VerifyQuery) (ledger
 			return ledger.Verification{}, err
 		}
 	}
-	if err := s.measure(ctx, left); err != nil {
+	taken, err := stretch.Take(ctx, v.db, left, s.own, eventsPerStep)
+	if err != nil {
 		return ledger.Verification{}, err
 	}
+	s.Slice, s.Next, s.Remaining = taken.Slice, taken.Next, taken.Remaining
 	if err := s.checkVerdicts(ctx); err != nil {
 		return ledger.Verification{}, err
 	}
 	return s.Verification, s.checkSummaries(ctx)
-}
-
-// measure takes the step's share of what is left.
-func (s *step) measure(ctx context.Context, left summary.Slice) error {
-	var taken uint64
-	s.Slice = left
-	err := s.db.QueryRow(ctx, fmt.Sprintf(`SELECT count(), toUnixTimestamp64Nano(max(received_at))
-		FROM (SELECT received_at FROM %s WHERE %s AND %s AND %s ORDER BY received_at LIMIT %d)`,
-		s.db.Table("event_store"), s.own, left.Condition(), sqltext.Unexpired, eventsPerStep), nil, &taken, &s.UpTo)
-	if err != nil || taken < eventsPerStep || s.UpTo == left.UpTo {
-		s.UpTo = left.UpTo
-		return err
-	}
-	left.After = s.UpTo
-	s.Next = fmt.Sprintf("%x-%x", left.After, left.UpTo)
-	// Old versions of rows are counted too, which is good enough for a progress bar.
-	return s.db.QueryRow(ctx, fmt.Sprintf("SELECT count() FROM %s WHERE %s AND %s", s.db.Table("event_store"), s.own, left.Condition()), nil, &s.Remaining)
-}
-
-func parseCursor(cursor string) (summary.Slice, error) {
-	first, second, _ := strings.Cut(cursor, "-")
-	after, afterErr := strconv.ParseUint(first, 16, 63)
-	upTo, upToErr := strconv.ParseUint(second, 16, 63)
-	if afterErr != nil || upToErr != nil {
-		return summary.Slice{}, ledger.ErrBadPage
-	}
-	return summary.Slice{After: int64(after), UpTo: int64(upTo)}, nil
 }

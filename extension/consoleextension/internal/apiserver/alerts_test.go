@@ -72,8 +72,8 @@ func TestAlerts(t *testing.T) {
 	})
 }
 
-func (f *fixture) findings(t *testing.T, token, query string) (findings []gjson.Result) {
-	for line := range strings.Lines(f.call(t, token, http.MethodGet, "/orgs/default/ocsf"+query, "").body) {
+func (f *fixture) findings(t *testing.T, query string) (findings []gjson.Result) {
+	for line := range strings.Lines(f.call(t, adminToken, http.MethodGet, "/orgs/default/ocsf"+query, "").body) {
 		if event := gjson.Parse(line); event.Get("class_uid").Int() == 2004 {
 			findings = append(findings, event)
 		}
@@ -95,15 +95,15 @@ func (f *fixture) testRaisedOnce(t *testing.T) {
 	collectors.Wait()
 	assert.Zero(t, must(org.RaiseAlerts(t.Context(), alert)))
 	assert.Equal(t, []string{"other"}, must(org.UnraisedAlerts(t.Context(), []string{alert.ID, "other"})))
-	require.Eventually(t, func() bool { return len(f.findings(t, adminToken, "")) == 3 }, time.Minute, 50*time.Millisecond)
-	findings := f.findings(t, adminToken, "")
+	require.Eventually(t, func() bool { return len(f.findings(t, "")) == 3 }, time.Minute, 50*time.Millisecond)
+	findings := f.findings(t, "")
 
 	// A collector that looked before the others stored it, and stores it after the export has passed.
 	late := alert
 	late.OrganizationID, late.Message = org.ID, "late"
 	require.NoError(t, f.db.AppendAlerts(t.Context(), []ledger.Alert{late}))
-	assert.Empty(t, f.findings(t, adminToken, "?cursor="+findings[2].Get("metadata.tags.0.value").Str))
-	assert.Len(t, f.findings(t, adminToken, "?cursor="+findings[1].Get("metadata.tags.0.value").Str), 1)
+	assert.Empty(t, f.findings(t, "?cursor="+findings[2].Get("metadata.tags.0.value").Str))
+	assert.Len(t, f.findings(t, "?cursor="+findings[1].Get("metadata.tags.0.value").Str), 1)
 	validator := ocsftest.NewValidator(t)
 	for _, finding := range findings {
 		validator.Check(t, []byte(finding.Raw))
@@ -122,7 +122,7 @@ func (f *fixture) testRaisedOnce(t *testing.T) {
 	assert.Empty(t, second.Next)
 	assert.Len(t, must(f.admin.Alerts(t.Context(), api.AlertQuery{OnlyFiring: true})).Alerts, 2)
 	assert.Len(t, must(f.admin.Alerts(t.Context(), api.AlertQuery{Kind: "new_model"})).Alerts, 1)
-	assert.Len(t, f.findings(t, adminToken, ""), 3, "a resolution is no finding")
+	assert.Len(t, f.findings(t, ""), 3, "a resolution is no finding")
 }
 
 func (f *fixture) testAlertScope(t *testing.T) {

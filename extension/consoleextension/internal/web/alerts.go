@@ -2,6 +2,7 @@ package web
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/spanledger/spanledger/internal/api"
 	"github.com/spanledger/spanledger/internal/delivery"
@@ -20,6 +21,7 @@ func (f frame) AlertTabs(path string) []option {
 		option{Value: rulesPath, Label: "Rules"},
 		option{Value: channelsPath, Label: "Channels"},
 	)
+	tabs = slices.DeleteFunc(tabs, func(tab option) bool { return !f.offers(tab.Value) })
 	for i := range tabs {
 		tabs[i].Value = f.Link(tabs[i].Value)
 	}

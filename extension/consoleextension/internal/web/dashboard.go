@@ -26,16 +26,12 @@ type dashboard struct {
 }
 
 func (v *visit) readDashboard() (page dashboard, err error) {
-	if page.report, err = v.readReport("Governance", dashboardPath, dashboardPeriod, "by", "all"); err != nil {
+	if page.report, err = v.readReport("Governance", dashboardPath, dashboardPeriod, "by", "all", "latency"); err != nil {
 		return page, err
 	}
 	reads, ctx := errgroup.WithContext(v.context())
 	reads.Go(func() (err error) {
 		page.Overview, err = v.org.Overview(ctx, api.OverviewQuery{Filter: page.Filters.Filter, StackBy: v.query.Get("by")})
-		return err
-	})
-	reads.Go(func() (err error) {
-		page.Latency, err = v.org.Latency(ctx, page.Filters.Filter)
 		return err
 	})
 	reads.Go(func() (err error) {
@@ -69,6 +65,11 @@ func showDashboard(v *visit) error {
 		if empty {
 			environment := sdkEnvironment(snippets.Sender{URL: v.service.TracesURL(), Secret: "YOUR_KEY"})
 			return v.render("welcome", welcomePage{page.frame, environment, page.Filters.sources})
+		}
+	}
+	if !page.LatencyWaits() {
+		if page.Latency, err = v.org.Latency(v.context(), page.Filters.Filter); err != nil {
+			return err
 		}
 	}
 	return v.render("dashboard", page)

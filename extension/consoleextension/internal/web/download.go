@@ -19,7 +19,7 @@ var downloads = map[string]func(io.Writer, dashboard) error{
 	"models.csv":    func(w io.Writer, d dashboard) error { return d.writeSpend(w, "model", d.ByModel) },
 	"teams.csv":     func(w io.Writer, d dashboard) error { return d.writeSpend(w, "team", d.ByTeam) },
 	"customers.csv": func(w io.Writer, d dashboard) error { return d.writeSpend(w, "customer", d.ByCustomer) },
-	"latency.csv":   func(w io.Writer, d dashboard) error { return api.WriteCSV(w, latencyRecords(d), d.Latency.Standing) },
+	latencyTable:    func(w io.Writer, d dashboard) error { return api.WriteCSV(w, latencyRecords(d), d.Latency.Standing) },
 	"sources.csv":   recordsOf(healthRecords),
 	"unpriced.csv":  recordsOf(unpricedRecords),
 	"doubts.csv":    recordsOf(doubtRecords),
@@ -41,10 +41,15 @@ func downloadTable(v *visit) error {
 		return registry.Errorf(registry.ErrNotFound, "the dashboard has no table %.80q", name)
 	}
 	page, err := v.readDashboard()
+	standing := page.Standing
+	if err == nil && name == latencyTable {
+		page.Latency, err = v.org.Latency(v.context(), page.Filters.Filter)
+		standing = page.Latency.Standing
+	}
 	if err != nil {
 		return err
 	}
-	return v.sendCSV(page.fileName(name, page.Since, &page.Until, page.Standing), func(w io.Writer) error { return write(w, page) })
+	return v.sendCSV(page.fileName(name, page.Since, &page.Until, standing), func(w io.Writer) error { return write(w, page) })
 }
 
 func (r report) fileName(table string, since api.Time, until *api.Time, standing api.Standing) string {

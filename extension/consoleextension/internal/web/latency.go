@@ -7,7 +7,17 @@ import (
 	"github.com/spanledger/spanledger/internal/safetext"
 )
 
-const shownLatencies = 20
+const (
+	shownLatencies = 20
+	// eventsReadUnasked bounds what latency may add to a dashboard's time. It has no summaries, and reads every event of the period.
+	eventsReadUnasked = 1_000_000
+	latencyTable      = "latency.csv"
+)
+
+// LatencyWaits reports whether the page shows a button in the table's place.
+func (d dashboard) LatencyWaits() bool {
+	return d.Current.Events > eventsReadUnasked && d.own.Get("latency") == ""
+}
 
 // A latencyRow has its percentiles as percentages of the slowest model's p95.
 type latencyRow struct {

@@ -47,9 +47,14 @@ func (f frame) Sections() (entries []option) {
 // Settings is the second row, which only the settings have.
 func (f frame) Settings() (entries []option) {
 	for _, section := range selecting(f.Section, sections...) {
-		if isSetting(section.Value) && isSetting(f.Section) {
+		if isSetting(section.Value) && isSetting(f.Section) && f.offers(section.Value) {
 			entries = append(entries, section)
 		}
 	}
 	return entries
+}
+
+// offers leaves out the pages that would refuse a narrowed caller.
+func (f frame) offers(path string) bool {
+	return f.Sees == "" || path != pricesPath && path != channelsPath
 }

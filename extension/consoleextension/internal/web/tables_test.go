@@ -3,7 +3,9 @@ package web
 import (
 	"fmt"
 	"net/url"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -58,4 +60,19 @@ func TestChangeAgainstThePreviousPeriod(t *testing.T) {
 	assert.Equal(t, change{"down", "100%", "100"}, page.Change(0, 100))
 	assert.Equal(t, "same", page.Change(7, 7).Direction)
 	assert.Empty(t, page.Change(7, 0).Direction)
+}
+
+func TestLatencyOfManyEventsWaitsToBeAsked(t *testing.T) {
+	shown := func(events uint64, own url.Values) string {
+		page := dashboard{report: report{Path: dashboardPath, own: own}}
+		page.Current.Events = events
+		var section strings.Builder
+		require.NoError(t, templates(time.UTC).ExecuteTemplate(&section, "latency", page))
+		return section.String()
+	}
+	const button = `href="/governance?latency=1#latency"`
+	assert.Contains(t, shown(eventsReadUnasked+1, nil), button)
+	assert.NotContains(t, shown(eventsReadUnasked+1, nil), "No stored model calls")
+	assert.NotContains(t, shown(eventsReadUnasked, nil), button)
+	assert.NotContains(t, shown(eventsReadUnasked+1, url.Values{"latency": {"1"}}), button)
 }
