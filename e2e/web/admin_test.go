@@ -100,7 +100,7 @@ func (w website) testViewer(t *testing.T) {
 	admin.Submit()
 
 	tab := w.signIn(t, own.Secret, "/governance")
-	assert.Contains(t, tab.Text("[role=alert]"), "not a current admin or viewer token")
+	assert.Contains(t, tab.Text("[role=alert]"), "not a current token")
 	tab.Type("[name=token]", admin.Text("#secret"))
 	tab.Submit()
 	assert.Contains(t, tab.Text(".account"), org.Slug)

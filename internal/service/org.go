@@ -43,14 +43,22 @@ func (o *Org) actor() string { return o.caller.actor }
 // change runs an admin action. Every change goes through it.
 func change[T any](o *Org, action func(*registry.Registry, registry.Author) (T, error)) (T, error) {
 	var none T
-	if !o.caller.IsAdmin() {
-		return none, registry.Errorf(ErrForbidden, "a %s can change nothing: use the admin token, or one with the role admin", o.caller.noun())
+	if err := o.MayChange(); err != nil {
+		return none, err
 	}
 	result, err := action(o.service.registry, registry.Author{OrganizationID: o.ID, Actor: o.actor()})
 	if err != nil {
 		return none, err
 	}
 	return result, nil
+}
+
+// MayChange refuses all but admins. Every change asks it; a page may ask first, to spare reading a form.
+func (o *Org) MayChange() error {
+	if o.caller.IsAdmin() {
+		return nil
+	}
+	return registry.Errorf(ErrForbidden, "a %s can change nothing: use the admin token, or one with the role admin", o.caller.noun())
 }
 
 // convert never returns nil, so an empty list is [] in JSON.

@@ -84,7 +84,7 @@ func (a *app) root() *cobra.Command {
 
 Environment:
   SPANLEDGER_URL        the console's address (default ` + api.DefaultURL + `)
-  SPANLEDGER_TOKEN      an admin or viewer token (default: the data folder's admin-token)
+  SPANLEDGER_TOKEN      the admin token, or one of 'token create' (default: the data folder's admin-token)
   SPANLEDGER_DATA_DIR   the data folder (default ./data)
 
 Times are RFC 3339, a date (its start in the organization's time zone), or an age such as 24h or 30d.`

@@ -72,7 +72,7 @@ func (f *fixture) testBadInput(t *testing.T) {
 		{"GET /spend?limit=100001", "", 400, "between 1 and 100000"},
 		{"GET /traces?sort=name", "", 400, "cannot sort by"},
 		{"GET /conversations?page=x", "", 400, "page token"},
-		{"GET /conversation", "", 400, "give the id"},
+		{"GET /conversation?id=", "", 400, "give the id"},
 		{"GET /spend?since=yesterday", "", 400, `since: "yesterday" is not a time`},
 		{"GET /spend?since=1d&until=2d", "", 400, "must be before until"},
 		{"GET /spend?project=typo", "", 404, `no project "typo"`},

@@ -90,6 +90,9 @@ func (p peoplePage) Encodings() []option {
 // uploading serves a form that holds a file. It reads the form first, as the token is in it, and never writes the file to disk.
 func (c console) uploading(change, origin view) http.Handler {
 	return c.page(func(v *visit) error {
+		if err := v.org.MayChange(); err != nil {
+			return err
+		}
 		err := v.r.ParseMultipartForm(maxUploadBytes) //nolint:gosec // New bounds the body.
 		if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 			return service.ErrPeopleFileTooLarge

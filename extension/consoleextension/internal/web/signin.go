@@ -66,7 +66,7 @@ func signIn(v *visit) error {
 	}
 	ticket, err := v.sessions.BeginWithToken(v.context(), v.field("token"))
 	if errors.Is(err, tenancy.ErrUnauthorized) {
-		v.status, v.frame.Problem = http.StatusUnauthorized, "This is not a current admin or viewer token, nor a reporter's. Keys and source secrets cannot sign in."
+		v.status, v.frame.Problem = http.StatusUnauthorized, "This is not a current token. Keys and source secrets cannot sign in."
 		return showSignIn(v)
 	}
 	if err != nil {

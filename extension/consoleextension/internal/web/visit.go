@@ -79,7 +79,7 @@ func (c console) fragment(show view) http.Handler {
 // form serves a change. A mistake in it is shown on the page that it came from, with what was typed.
 func (c console) form(change, origin view) http.Handler {
 	return c.page(func(v *visit) error {
-		if err := v.checkForm(); err != nil {
+		if err := cmp.Or(v.checkForm(), v.org.MayChange()); err != nil {
 			return err
 		}
 		err := change(v)
