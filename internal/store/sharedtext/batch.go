@@ -1,10 +1,10 @@
 package sharedtext
 
 import (
+	"crypto/aes"
+	"crypto/cipher"
 	"crypto/rand"
-	"crypto/sha256"
 	"encoding/binary"
-	"hash"
 )
 
 const (
@@ -15,11 +15,23 @@ const (
 	blockSize = 1 << 20
 )
 
-// digest stands for a piece in memory: half of the SHA-256 of secret, its kind and its text.
+// digest stands for a piece in memory: the GMAC of its text, with its kind as the nonce.
 type digest [16]byte
 
-// secret never leaves the process, nor does a digest, so no sender can look for two texts with one digest.
-var secret = rand.Text()[:16]
+// The key never leaves the process, nor does a digest. So whatever two pieces a sender picks, they have one digest with a chance under 2^-120.
+var digester = func() cipher.AEAD {
+	key := make([]byte, 16)
+	_, _ = rand.Read(key) // it never fails
+	block, err := aes.NewCipher(key)
+	if err != nil {
+		panic(err)
+	}
+	gmac, err := cipher.NewGCM(block)
+	if err != nil {
+		panic(err)
+	}
+	return gmac
+}()
 
 // Owner is all that spans must have in common to share text, besides their day of receipt and their shard.
 type Owner struct {
@@ -48,8 +60,8 @@ type Batch struct {
 	// blocks holds the pieces' text. Those beyond its length are kept for reuse.
 	blocks [][]byte
 
-	hash    hash.Hash
-	scratch []byte
+	nonce  [12]byte
+	sealed digest
 }
 
 // Len is the number of spans that have pieces.
@@ -102,15 +114,8 @@ func (b *Batch) cut(text []byte, kind Kind, skip int) (taken int) {
 }
 
 func (b *Batch) digestOf(kind Kind, text []byte) digest {
-	if b.hash == nil {
-		b.hash = sha256.New()
-	}
-	b.hash.Reset()
-	b.scratch = binary.BigEndian.AppendUint32(append(b.scratch[:0], secret...), uint32(kind))
-	b.hash.Write(b.scratch)
-	b.hash.Write(text)
-	b.scratch = b.hash.Sum(b.scratch[:0])
-	return digest(b.scratch)
+	binary.BigEndian.PutUint32(b.nonce[:], uint32(kind))
+	return digest(digester.Seal(b.sealed[:0], b.nonce[:], nil, text))
 }
 
 // keep copies a piece. Even one that is known is kept, as its pool may turn out to be gone.
