@@ -17,6 +17,8 @@ import (
 type ledgerWriter struct {
 	storeID component.ID
 	store   ledger.Writer
+	// crowd is nil where the settings fix the timing of batches.
+	crowd *crowd
 }
 
 func (w *ledgerWriter) start(_ context.Context, host component.Host) (err error) {

@@ -71,7 +71,8 @@ func create(ctx context.Context, settings exporter.Settings, config component.Co
 		return nil, err
 	}
 	if c.paces() {
-		queued = &paced{Traces: queued, storeID: c.Store}
+		writer.crowd = new(crowd)
+		queued = &paced{Traces: counted{queued, writer.crowd}, storeID: c.Store}
 	}
 	return routedOnly{queued}, nil
 }

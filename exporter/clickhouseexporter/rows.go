@@ -2,6 +2,7 @@ package clickhouseexporter
 
 import (
 	"context"
+	"math"
 
 	"go.opentelemetry.io/collector/exporter/exporterhelper"
 	"go.opentelemetry.io/collector/exporter/exporterhelper/xexporterhelper"
@@ -27,11 +28,11 @@ func (c *Config) batchesRows() bool {
 type spansRequest struct {
 	traces ptrace.Traces
 	spans  int
-	store  ledger.Writer
+	writer *ledgerWriter
 }
 
 func (w *ledgerWriter) newRequest(_ context.Context, traces ptrace.Traces) (xexporterhelper.Request, error) {
-	return &spansRequest{traces, traces.SpanCount(), w.store}, nil
+	return &spansRequest{traces, traces.SpanCount(), w}, nil
 }
 
 func (r *spansRequest) ItemsCount() int { return r.spans }
@@ -39,31 +40,50 @@ func (r *spansRequest) BytesSize() int  { return new(ptrace.ProtoMarshaler).Trac
 
 // MergeSplit begins a batch.
 func (r *spansRequest) MergeSplit(ctx context.Context, maxSize int, sizer exporterhelper.RequestSizerType, other xexporterhelper.Request) ([]xexporterhelper.Request, error) {
-	batch := &rowsRequest{batch: r.store.NewBatch()}
+	batch := &rowsRequest{batch: r.writer.store.NewBatch(), crowd: r.writer.crowd}
+	if batch.crowd != nil {
+		batch.crowd.beginBatch()
+	}
 	batch.add(r)
 	return batch.MergeSplit(ctx, maxSize, sizer, other)
 }
 
+// earlyBatchSize is the least that goes before its time. Smaller batches would make parts faster than they are worth merging.
+const earlyBatchSize = 2 << 20
+
 // rowsRequest is a batch.
 type rowsRequest struct {
-	batch ledger.Batch
-	spans int
+	batch           ledger.Batch
+	spans, requests int
+	crowd           *crowd
+	// complete is set when no other request is worth waiting for, until the batcher has heard of it.
+	complete bool
 }
 
-func (r *rowsRequest) ItemsCount() int { return r.spans }
-func (r *rowsRequest) BytesSize() int  { return r.batch.Size() }
+// ItemsCount is asked once after each merge, to decide whether the batch is full, and that is the only way to have it sent early.
+func (r *rowsRequest) ItemsCount() int {
+	if r.complete {
+		r.complete = false
+		return math.MaxInt
+	}
+	return r.spans
+}
+
+func (r *rowsRequest) BytesSize() int { return r.batch.Size() }
 
 // MergeSplit adds a request to the batch.
 func (r *rowsRequest) MergeSplit(_ context.Context, _ int, _ exporterhelper.RequestSizerType, other xexporterhelper.Request) ([]xexporterhelper.Request, error) {
 	if other != nil {
 		r.add(other.(*spansRequest))
 	}
+	r.complete = r.crowd != nil && r.requests >= r.crowd.size() && r.batch.Size() >= earlyBatchSize
 	return []xexporterhelper.Request{r}, nil
 }
 
 func (r *rowsRequest) add(request *spansRequest) {
 	r.batch.Add(request.traces)
 	r.spans += request.spans
+	r.requests++
 	// The pipeline holds the request until its answer. Unlike removing the spans, this does not visit them.
 	request.traces.ResourceSpans().MoveAndAppendTo(ptrace.NewResourceSpansSlice())
 }

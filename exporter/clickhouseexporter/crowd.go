@@ -1,0 +1,49 @@
+package clickhouseexporter
+
+import (
+	"context"
+	"sync"
+
+	"go.opentelemetry.io/collector/exporter"
+	"go.opentelemetry.io/collector/pdata/ptrace"
+)
+
+// crowd counts the requests under way. Senders wait for their answers, so once a batch
+// holds as many requests as were lately under way at once, no other is likely to come.
+type crowd struct {
+	mu       sync.Mutex
+	underWay int
+	// peak is the most since the last batch began, and lastPeak the most between that and the one before.
+	peak, lastPeak int
+}
+
+func (c *crowd) change(by int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.underWay += by
+	c.peak = max(c.peak, c.underWay)
+}
+
+func (c *crowd) beginBatch() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.peak, c.lastPeak = c.underWay, c.peak
+}
+
+func (c *crowd) size() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return max(c.peak, c.lastPeak)
+}
+
+// counted tells a crowd of each request.
+type counted struct {
+	exporter.Traces
+	crowd *crowd
+}
+
+func (c counted) ConsumeTraces(ctx context.Context, traces ptrace.Traces) error {
+	c.crowd.change(1)
+	defer c.crowd.change(-1)
+	return c.Traces.ConsumeTraces(ctx, traces)
+}

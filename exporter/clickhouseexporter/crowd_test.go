@@ -1,0 +1,118 @@
+package clickhouseexporter
+
+import (
+	"context"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/component/componenttest"
+	"go.opentelemetry.io/collector/confmap"
+	"go.opentelemetry.io/collector/exporter/exportertest"
+	"go.opentelemetry.io/collector/pdata/ptrace"
+	"go.opentelemetry.io/otel/sdk/metric/metricdata"
+
+	"github.com/spanledger/spanledger/exporter/clickhouseexporter/internal/metadata"
+	"github.com/spanledger/spanledger/internal/attr"
+	"github.com/spanledger/spanledger/internal/ledger"
+)
+
+const writeTime = 20 * time.Millisecond
+
+// stopwatch takes the store's place on a fake clock, where a real one cannot run. It notes the spans of each write.
+type stopwatch struct {
+	component.StartFunc
+	component.ShutdownFunc
+	ledger.Writer
+	spanSize int
+	mu       sync.Mutex
+	writes   []int
+}
+
+func (s *stopwatch) NewBatch() ledger.Batch { return &timedBatch{store: s} }
+
+func (s *stopwatch) GetExtensions() map[component.ID]component.Component {
+	return map[component.ID]component.Component{component.MustNewID("store"): s}
+}
+
+type timedBatch struct {
+	store *stopwatch
+	spans int
+}
+
+func (b *timedBatch) Add(traces ptrace.Traces) { b.spans += traces.SpanCount() }
+func (b *timedBatch) Size() int                { return b.spans * b.store.spanSize }
+
+func (b *timedBatch) Write(context.Context) error {
+	time.Sleep(writeTime)
+	b.store.mu.Lock()
+	defer b.store.mu.Unlock()
+	b.store.writes = append(b.store.writes, b.spans)
+	return nil
+}
+
+func routedSpan() ptrace.Traces {
+	traces := ptrace.NewTraces()
+	attributes := traces.ResourceSpans().AppendEmpty().ScopeSpans().AppendEmpty().Spans().AppendEmpty().Attributes()
+	for _, key := range []string{attr.OrganizationID, attr.ProjectID, attr.EventType} {
+		attributes.PutStr(key, "x")
+	}
+	return traces
+}
+
+// converse has each sender send its number of spans, one after the answer to the other. It returns the spans of each write, and the time taken.
+func converse(t *testing.T, settings map[string]any, spanSize int, senders ...int) (writes []int, took time.Duration) {
+	synctest.Test(t, func(t *testing.T) {
+		config := defaultConfig().(*Config)
+		require.NoError(t, confmap.NewFromStringMap(settings).Unmarshal(config))
+		telemetry := componenttest.NewTelemetry()
+		set := exportertest.NewNopSettings(metadata.Type)
+		set.TelemetrySettings = telemetry.NewTelemetrySettings()
+		exporter, err := create(t.Context(), set, config)
+		require.NoError(t, err)
+		store := &stopwatch{spanSize: spanSize}
+		require.NoError(t, exporter.Start(t.Context(), store))
+
+		began, sent := time.Now(), 0
+		var running sync.WaitGroup
+		for i, spans := range senders {
+			sent += spans
+			running.Go(func() {
+				for range spans {
+					time.Sleep(time.Duration(i+1) * time.Millisecond)
+					assert.NoError(t, exporter.ConsumeTraces(t.Context(), routedSpan()))
+				}
+			})
+		}
+		running.Wait()
+		writes, took = store.writes, time.Since(began)
+
+		require.NoError(t, exporter.Shutdown(t.Context()))
+		counter, err := telemetry.GetMetric("otelcol_exporter_sent_spans")
+		require.NoError(t, err)
+		assert.EqualValues(t, sent, counter.Data.(metricdata.Sum[int64]).DataPoints[0].Value)
+		require.NoError(t, telemetry.Shutdown(t.Context()))
+	})
+	return writes, took
+}
+
+func TestABatchGoesOnceEverySenderIsInIt(t *testing.T) {
+	const round = 4*time.Millisecond + writeTime
+	writes, took := converse(t, nil, earlyBatchSize, 50, 50, 50, 50)
+	assert.Equal(t, []int{4, 4, 4, 4, 4}, writes[10:15])
+	assert.Less(t, took, 50*round+3*defaultFlushTimeout)
+
+	_, took = converse(t, nil, earlyBatchSize, 50, 50, 10, 10)
+	assert.Less(t, took, 50*round+3*defaultFlushTimeout, "senders that left are soon forgotten")
+}
+
+func TestWhichBatchesWaitTheirTime(t *testing.T) {
+	_, took := converse(t, nil, 1000, 10, 10)
+	assert.Greater(t, took, 10*defaultFlushTimeout, "small ones")
+	_, took = converse(t, map[string]any{"sending_queue::batch::flush_timeout": "100ms"}, earlyBatchSize, 10, 10)
+	assert.Greater(t, took, 10*defaultFlushTimeout, "all, where flush_timeout is set")
+}
