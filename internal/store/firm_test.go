@@ -11,6 +11,7 @@ import (
 )
 
 func TestFirmReads(t *testing.T) {
+	t.Parallel()
 	onEachLayout(t, map[string]func(*testing.T, *site){"stop at any receipt, also within a summary": firmReadsStopAtAReceipt})
 }
 

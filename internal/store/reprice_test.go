@@ -20,6 +20,7 @@ import (
 )
 
 func TestPricesAndTags(t *testing.T) {
+	t.Parallel()
 	onEachLayout(t, map[string]func(*testing.T, *site){
 		"repricing in steps beside ingest":      repricingEqualsPricingFirst,
 		"repricing an earlier format":           repricingReadsEarlierSpans,

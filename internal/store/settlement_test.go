@@ -18,6 +18,7 @@ import (
 )
 
 func TestSettlement(t *testing.T) {
+	t.Parallel()
 	onEachLayout(t, map[string]func(*testing.T, *site){
 		"matches the bill in any order":       matchesTheBill,
 		"judges a large trace apart":          judgesALargeTrace,
@@ -216,6 +217,7 @@ func saysWhenHeldUp(t *testing.T, s *site) {
 }
 
 func TestATracePastTheLimitSpoilsNothingElse(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, enginetest.Start(t))
 	agent := s.agent("hot")
 	const request = 42_000
@@ -254,6 +256,7 @@ func TestATracePastTheLimitSpoilsNothingElse(t *testing.T) {
 
 // One request touches many traces that are each small, but together far more than it justifies reading.
 func TestManyTracesAtOnceWaitTheirTurn(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, enginetest.Start(t))
 	s.db.StopBackground()
 	s.other.StopBackground()
@@ -276,6 +279,7 @@ func TestManyTracesAtOnceWaitTheirTurn(t *testing.T) {
 
 // ClickHouse's clock cannot be moved, so the stored rows are moved ahead of it.
 func TestAClockThatStepsBackLosesAndDoublesNothing(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, enginetest.Start(t))
 	old := s.event()
 	s.write(t, old)

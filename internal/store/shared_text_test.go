@@ -21,6 +21,7 @@ import (
 )
 
 func TestSharedText(t *testing.T) {
+	t.Parallel()
 	onEachLayout(t, map[string]func(*testing.T, *site){
 		"reads back byte for byte":           textReadsBack,
 		"is stored once":                     textStoredOnce,

@@ -15,6 +15,7 @@ import (
 )
 
 func TestSpans(t *testing.T) {
+	t.Parallel()
 	onEachLayout(t, map[string]func(*testing.T, *site){
 		"are read back whole": readBackWhole,
 		"may start any time":  anyStart,

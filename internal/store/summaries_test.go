@@ -20,6 +20,7 @@ import (
 )
 
 func TestSummaries(t *testing.T) {
+	t.Parallel()
 	onEachLayout(t, map[string]func(*testing.T, *site){
 		"agree with the events": summariesAgreeWithEvents,
 		"forget the erased":     summariesForgetTheErased,
@@ -189,6 +190,7 @@ func summariesForgetTheErased(t *testing.T, s *site) {
 }
 
 func TestSummariesThroughMishaps(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, enginetest.Start(t))
 	s.db.StopBackground()
 	s.other.StopBackground()

@@ -19,6 +19,7 @@ import (
 )
 
 func TestTotals(t *testing.T) {
+	t.Parallel()
 	onEachLayout(t, map[string]func(*testing.T, *site){
 		"agree with the model in any order": agreeWithTheModel,
 		"are settled with no reader":        settledWithNoReader,
@@ -194,6 +195,7 @@ func windowsOfASource(t *testing.T, s *site) {
 }
 
 func TestViewsHoldEachSpanOnceWithNoSettlement(t *testing.T) {
+	t.Parallel()
 	for name, s := range map[string]*site{
 		"single": newSite(t, enginetest.Start(t)), "sharded": newSite(t, enginetest.StartShards(t, 2)...),
 	} {

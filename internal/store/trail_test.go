@@ -13,6 +13,7 @@ import (
 )
 
 func TestTrail(t *testing.T) {
+	t.Parallel()
 	onEachLayout(t, map[string]func(*testing.T, *site){
 		"pages in order of receipt":     pagesInOrder,
 		"waits for an insert under way": waitsForAnInsert,

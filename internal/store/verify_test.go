@@ -11,6 +11,7 @@ import (
 )
 
 func TestVerifyFindsAndMendsDamage(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, enginetest.Start(t))
 	const synced = " SETTINGS mutations_sync = 2"
 	for name, c := range map[string]struct {
@@ -55,6 +56,7 @@ func TestVerifyFindsAndMendsDamage(t *testing.T) {
 }
 
 func TestVerifyTakesAnErasureForNoDamage(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, enginetest.Start(t))
 	s.cutSlicesAt(1)
 	root := s.agent("app")

@@ -79,7 +79,7 @@ func TestSettings(t *testing.T) {
 				[]any{name}, &first.year, &first.month))
 			return first
 		}
-		assert.Equal(t, oldestServer, since("read_in_order_use_virtual_row"))
+		assert.Equal(t, oldestServer, since("query_plan_join_swap_table"))
 		for _, layout := range schema.Layouts {
 			for name := range requiredSettings(schema.Target{Layout: layout}) {
 				assert.False(t, oldestServer.before(since(name)), name)
