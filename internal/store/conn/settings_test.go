@@ -72,10 +72,11 @@ func TestSettings(t *testing.T) {
 	t.Run("the oldest server has every required setting", func(t *testing.T) {
 		db := negotiated(t, dsn, schema.Single, "")
 		since := func(name string) (first version) {
-			// A new setting is listed as changing from its default to the same.
+			// A new setting is listed as such, or as changing from its default to the same.
 			require.NoError(t, db.QueryRow(t.Context(), `
 				SELECT v[1], v[2] FROM (SELECT min(arrayMap(toUInt64, splitByChar('.', version))) AS v
-				FROM system.settings_changes ARRAY JOIN changes AS c WHERE c.name = ? AND c.previous_value = c.new_value)`,
+				FROM system.settings_changes ARRAY JOIN changes AS c
+				WHERE c.name = ? AND (c.previous_value = c.new_value OR c.reason ILIKE 'new setting%'))`,
 				[]any{name}, &first.year, &first.month))
 			return first
 		}
