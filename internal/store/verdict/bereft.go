@@ -18,9 +18,11 @@ import (
 // bereftEvents lists the events of bereft traces and calls, and the copies of their calls.
 func (j *Judge) bereftEvents() (found []int) {
 	bereft := map[uint64]bool{}
-	for key, holdings := range j.Index {
-		if slices.ContainsFunc(holdings, func(h related.Holding) bool { return h.Roles&rows.Bereft != 0 }) {
-			bereft[key] = true
+	for i := range j.Events {
+		for _, key := range [...]uint64{ledger.TraceKey(j.Events[i].TraceID), j.Events[i].PairKey} {
+			if slices.ContainsFunc(j.Index[key], func(h related.Holding) bool { return h.Roles&rows.Bereft != 0 }) {
+				bereft[key] = true
+			}
 		}
 	}
 	if len(bereft) == 0 {

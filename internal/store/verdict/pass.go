@@ -22,7 +22,7 @@ const (
 	// A pass reads baseAllowance events for a project or source, and perNewEvent more for each that it sent.
 	baseAllowance, perNewEvent = 20_000, 4
 	// eventsPerRound bounds the seeds' events that are in memory at once.
-	eventsPerRound = 32_768
+	eventsPerRound = 12_288
 )
 
 // pass is the judging of the rows received in (after, horizon].
