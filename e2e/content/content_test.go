@@ -33,13 +33,15 @@ func TestStrictContent(t *testing.T) {
 	cases := readCorpus(t)
 	// All is sent before any is read, so that it is settled once.
 	t.Run("send", func(t *testing.T) {
-		eachCase(t, cases, func(t *testing.T, name string) {
+		// All at once, since a case mostly waits for writes that it can share with others.
+		eachCase(t, cases, len(cases), func(t *testing.T, name string) {
 			replay(t, c, name, cases[name], "keep", keptWord)
 			replay(t, c, name, cases[name], "strict", withheldWord)
 		})
 	})
 	t.Run("totals are those of keep", func(t *testing.T) {
-		eachCase(t, cases, func(t *testing.T, name string) {
+		// A read that waits long for one of the store's connections is refused.
+		eachCase(t, cases, 4, func(t *testing.T, name string) {
 			kept, strict := spendByUser(t, clientOf(t, c, name, "keep")), spendByUser(t, clientOf(t, c, name, "strict"))
 			assert.Positive(t, kept.Total.Events)
 			assert.Equal(t, kept.Total, strict.Total)
@@ -76,11 +78,15 @@ func TestStrictContent(t *testing.T) {
 	})
 }
 
-func eachCase(t *testing.T, cases map[string][]request, run func(t *testing.T, name string)) {
+func eachCase(t *testing.T, cases map[string][]request, atOnce int, run func(t *testing.T, name string)) {
 	var running sync.WaitGroup
+	slots := make(chan struct{}, atOnce)
 	for name := range cases {
-		// All at once, since a case mostly waits for writes that it can share with others.
-		running.Go(func() { t.Run(name, func(t *testing.T) { run(t, name) }) })
+		slots <- struct{}{}
+		running.Go(func() {
+			defer func() { <-slots }()
+			t.Run(name, func(t *testing.T) { run(t, name) })
+		})
 	}
 	running.Wait()
 }
