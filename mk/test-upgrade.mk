@@ -5,7 +5,7 @@ TEST_DEPS += $(RELEASES)
 
 .PHONY: test-upgrade
 test-upgrade: build $(RELEASES)
-	go test -count=1 ./e2e/upgrade
+	go test -count=1 ./e2e/upgrade -cut-every 1
 
 $(RELEASES): .build/releases/%:
 	scripts/build-release.sh $(RELEASE_$*) $@

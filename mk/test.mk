@@ -3,8 +3,9 @@
 # A GOGC that is set for the compiler must not reach what is tested.
 TEST := go test -count=1 -timeout 20m -exec 'env -u GOGC'
 
+# The longest packages go first, so that none is left to run alone at the end.
 test: test-deps
-	$(TEST) ./...
+	$(TEST) ./e2e/web ./internal/store ./...
 
 # All that needs no built collector, but for the store's suite, which takes minutes.
 test-unit: bin/libchdb.so internal/pricing/generate/$(INSTALLED)
@@ -13,11 +14,11 @@ test-unit: bin/libchdb.so internal/pricing/generate/$(INSTALLED)
 # The end-to-end tests that take their ClickHouse from the environment.
 ANY_BACKEND = $$(go list ./e2e/... ./extension/consoleextension/e2e/... | grep -v -e /faults -e /shipping -e /upgrade)
 
-# Those, on two embedded engines as two shards.
+# Those and the store's suite, on two embedded engines as two shards.
 test-shards: test-deps
-	SPANLEDGER_TEST_SHARDS=1 $(TEST) $(ANY_BACKEND)
+	SPANLEDGER_TEST_SHARDS=1 $(TEST) ./internal/store $(ANY_BACKEND)
 
-# The same on the server in SPANLEDGER_TEST_DSN. docs/scaling.md has the variables.
+# The end-to-end tests on the server in SPANLEDGER_TEST_DSN. docs/scaling.md has the variables.
 test-server: test-deps
 	$(if $(SPANLEDGER_TEST_DSN),,$(error Set SPANLEDGER_TEST_DSN to a ClickHouse server on which the tests may make databases))
 	$(TEST) $(ANY_BACKEND)

@@ -1,6 +1,7 @@
 package upgrade
 
 import (
+	"flag"
 	"fmt"
 	"net/http"
 	"path/filepath"
@@ -17,6 +18,8 @@ import (
 	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
 	"github.com/spanledger/spanledger/internal/store/schema"
 )
+
+var cutEvery = flag.Int("cut-every", 5, "statements between the places where a migration is cut short")
 
 // release is a folder with a released commit's binaries and config, named for its format.
 type release string
@@ -66,7 +69,7 @@ func (r release) upgrades(t *testing.T) {
 	})
 }
 
-// afterEachCut restores the release's store, runs the later migrations up to each statement in turn, and starts a collector on that.
+// afterEachCut restores the release's store, runs the later migrations up to each cut in turn, and starts a collector on that.
 func (r release) afterEachCut(t *testing.T, dataDir string, check func(*harness.Collector)) {
 	format, err := strconv.ParseUint(filepath.Base(string(r)), 10, 32)
 	require.NoError(t, err)
@@ -76,6 +79,9 @@ func (r release) afterEachCut(t *testing.T, dataDir string, check func(*harness.
 	server := enginetest.StartWith(t, engine.Options{DataDir: dataDir})
 	admin := harness.Connect(t, server.DSN()+"?database=default")
 	for done := range len(later.Statements) + 1 {
+		if (len(later.Statements)-done)%*cutEvery != 0 {
+			continue
+		}
 		restore := []string{"DROP DATABASE spanledger SYNC", "RESTORE DATABASE spanledger FROM File('released')"}
 		for _, statement := range slices.Concat(restore, later.Statements[:done]) {
 			require.NoError(t, admin.Exec(t.Context(), statement), statement)

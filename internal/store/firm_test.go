@@ -12,7 +12,7 @@ import (
 
 func TestFirmReads(t *testing.T) {
 	t.Parallel()
-	onEachLayout(t, map[string]func(*testing.T, *site){"stop at any receipt, also within a summary": firmReadsStopAtAReceipt})
+	onChosenLayout(t, map[string]func(*testing.T, *site){"stop at any receipt, also within a summary": firmReadsStopAtAReceipt})
 }
 
 func firmReadsStopAtAReceipt(t *testing.T, s *site) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"os"
 	"testing"
 	"time"
 
@@ -65,18 +66,37 @@ func newSite(t *testing.T, servers ...*enginetest.Server) *site {
 
 // onEachLayout runs the tests on one engine and on two shards, each in an organization of its own.
 func onEachLayout(t *testing.T, tests map[string]func(*testing.T, *site)) {
-	for layout, start := range map[string]func(*testing.T) *site{
-		"single":  func(t *testing.T) *site { return newSite(t, enginetest.Start(t)) },
-		"sharded": func(t *testing.T) *site { return newSite(t, enginetest.StartShards(t, 2)...) },
-	} {
-		t.Run(layout, func(t *testing.T) {
-			s := start(t)
-			for name, test := range tests {
-				s.org = rand.Text()
-				t.Run(name, func(t *testing.T) { test(t, s) })
-			}
-		})
+	onLayout(t, schema.Single, tests)
+	onLayout(t, schema.Sharded, tests)
+}
+
+// onChosenLayout is for long tests, which take three times as long on shards. `make test-shards` runs them there.
+func onChosenLayout(t *testing.T, tests map[string]func(*testing.T, *site)) {
+	onLayout(t, chosenLayout(), tests)
+}
+
+func chosenLayout() schema.Layout {
+	if os.Getenv("SPANLEDGER_TEST_SHARDS") != "" {
+		return schema.Sharded
 	}
+	return schema.Single
+}
+
+func onLayout(t *testing.T, layout schema.Layout, tests map[string]func(*testing.T, *site)) {
+	t.Run(string(layout), func(t *testing.T) {
+		s := startSite(t, layout)
+		for name, test := range tests {
+			s.org = rand.Text()
+			t.Run(name, func(t *testing.T) { test(t, s) })
+		}
+	})
+}
+
+func startSite(t *testing.T, layout schema.Layout) *site {
+	if layout == schema.Sharded {
+		return newSite(t, enginetest.StartShards(t, 2)...)
+	}
+	return newSite(t, enginetest.Start(t))
 }
 
 func (s *site) filter() ledger.Filter { return ledger.Filter{OrganizationID: s.org} }

@@ -18,7 +18,7 @@ import (
 	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store"
-	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/schema"
 	"github.com/spanledger/spanledger/internal/store/summary"
 	"github.com/spanledger/spanledger/internal/tenancy"
 	"github.com/spanledger/spanledger/internal/totals"
@@ -168,26 +168,23 @@ func TestHistory(t *testing.T) {
 	t.Parallel()
 	kolkata, err := time.LoadLocation("Asia/Kolkata")
 	require.NoError(t, err)
-	t.Run("sharded", func(t *testing.T) {
-		t.Parallel()
-		p := newPast(t, newSite(t, enginetest.StartShards(t, 2)...), time.UTC, 1)
+	if chosenLayout() == schema.Sharded {
+		p := newPast(t, startSite(t, schema.Sharded), time.UTC, 1)
 		p.expire(t)
 		p.lateSpans(t)
 		p.erasure(t)
-	})
-	t.Run("single", func(t *testing.T) {
-		t.Parallel()
-		p := newPast(t, newSite(t, enginetest.Start(t)), kolkata, 2)
-		for _, step := range []struct {
-			name string
-			run  func(*testing.T)
-		}{
-			{"expiry changes no total", p.expire}, {"an answer says from when it is complete", p.completeness}, {"the dashboard", p.dashboard},
-			{"late spans", p.lateSpans}, {"erasure", p.erasure}, {"damage is found", p.damage}, {"shortening", p.shortening},
-		} {
-			require.True(t, t.Run(step.name, step.run))
-		}
-	})
+		return
+	}
+	p := newPast(t, startSite(t, schema.Single), kolkata, 2)
+	for _, step := range []struct {
+		name string
+		run  func(*testing.T)
+	}{
+		{"expiry changes no total", p.expire}, {"an answer says from when it is complete", p.completeness}, {"the dashboard", p.dashboard},
+		{"late spans", p.lateSpans}, {"erasure", p.erasure}, {"damage is found", p.damage}, {"shortening", p.shortening},
+	} {
+		require.True(t, t.Run(step.name, step.run))
+	}
 }
 
 func (p *past) expire(t *testing.T) {

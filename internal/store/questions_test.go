@@ -18,7 +18,7 @@ import (
 // Every answer is held against plain Go sums of the stored events, first with no summaries and then with them.
 func TestQuestions(t *testing.T) {
 	t.Parallel()
-	onEachLayout(t, map[string]func(*testing.T, *site){"agree with sums in Go": func(t *testing.T, s *site) {
+	onChosenLayout(t, map[string]func(*testing.T, *site){"agree with sums in Go": func(t *testing.T, s *site) {
 		q := newQuiz(t, s)
 		t.Run("breakdowns of events", func(t *testing.T) { q.breakdowns(t, 4) })
 		s.cutSlicesAt(400)

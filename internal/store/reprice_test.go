@@ -21,7 +21,7 @@ import (
 
 func TestPricesAndTags(t *testing.T) {
 	t.Parallel()
-	onEachLayout(t, map[string]func(*testing.T, *site){
+	onChosenLayout(t, map[string]func(*testing.T, *site){
 		"repricing in steps beside ingest":      repricingEqualsPricingFirst,
 		"repricing an earlier format":           repricingReadsEarlierSpans,
 		"repricing leaves what it cannot judge": repricingLeavesBereftCopies,

@@ -19,7 +19,7 @@ import (
 
 func TestSettlement(t *testing.T) {
 	t.Parallel()
-	onEachLayout(t, map[string]func(*testing.T, *site){
+	onChosenLayout(t, map[string]func(*testing.T, *site){
 		"matches the bill in any order":       matchesTheBill,
 		"judges a large trace apart":          judgesALargeTrace,
 		"pairs with a copy in a large trace":  pairsAcrossALargeTrace,

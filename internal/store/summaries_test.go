@@ -21,7 +21,7 @@ import (
 
 func TestSummaries(t *testing.T) {
 	t.Parallel()
-	onEachLayout(t, map[string]func(*testing.T, *site){
+	onChosenLayout(t, map[string]func(*testing.T, *site){
 		"agree with the events": summariesAgreeWithEvents,
 		"forget the erased":     summariesForgetTheErased,
 	})
