@@ -16,6 +16,8 @@ const (
 	// worthAWrite is the number of spans that do not wait for their turn. Senders that wait for
 	// each answer have no more than a round of requests to give, so it is far below a full batch.
 	worthAWrite = 128
+	// bytesPerWeight makes an early batch worth a write too.
+	bytesPerWeight = earlyBatchSize / worthAWrite
 	// joinWindow is how long after the gate opened a request is still in time for the same batch.
 	joinWindow = defaultFlushTimeout * 8 / 10
 )
@@ -36,10 +38,19 @@ func (p *paced) Start(ctx context.Context, host component.Host) error {
 }
 
 func (p *paced) ConsumeTraces(ctx context.Context, traces ptrace.Traces) error {
-	if err := p.gate.pass(ctx, traces.SpanCount()); err != nil {
+	if err := p.gate.pass(ctx, weight(traces)); err != nil {
 		return err
 	}
 	return p.Traces.ConsumeTraces(ctx, traces)
+}
+
+// weight counts a large span as several: a few calls that repeat a long conversation are no trickle.
+func weight(traces ptrace.Traces) int {
+	spans := traces.SpanCount()
+	if spans >= worthAWrite {
+		return spans
+	}
+	return max(spans, new(ptrace.ProtoMarshaler).TracesSize(traces)/bytesPerWeight)
 }
 
 // gate opens once in each interval, or as soon as enough spans wait at it.

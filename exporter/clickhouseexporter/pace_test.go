@@ -2,6 +2,7 @@ package clickhouseexporter
 
 import (
 	"context"
+	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -69,6 +70,17 @@ func TestWhoDoesNotWaitAtTheGate(t *testing.T) {
 		senders.Wait()
 		assert.Equal(t, rounds*roundTrip, time.Since(began), "senders that wait for each answer")
 	})
+}
+
+func TestAFewLargeSpansAreNoTrickle(t *testing.T) {
+	longestWait := func(promptBytes int) time.Duration {
+		traces := routedSpan()
+		traces.ResourceSpans().At(0).ScopeSpans().At(0).Spans().At(0).Attributes().PutStr("gen_ai.input.messages", strings.Repeat("a", promptBytes))
+		longest, _ := waits(t, time.Second, 20*time.Millisecond, 100, weight(traces))
+		return longest
+	}
+	assert.Greater(t, longestWait(2_000), 800*time.Millisecond)
+	assert.Less(t, longestWait(400_000), defaultFlushTimeout+time.Millisecond)
 }
 
 func TestASenderThatLeavesTheGateIsNotAcknowledged(t *testing.T) {
