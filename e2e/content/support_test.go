@@ -116,8 +116,9 @@ func post(t *testing.T, address, secret string, body []byte) {
 func tablesHolding(t *testing.T, c *harness.Collector, text string) []string {
 	t.Helper()
 	var searches []string
+	// On shards, recorded_spans is a Distributed table over each shard's view.
 	for _, table := range harness.Query[[]string](t, c,
-		"SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase() AND engine != 'View'") {
+		"SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase() AND engine != 'View' AND name != 'recorded_spans'") {
 		searches = append(searches,
 			fmt.Sprintf("SELECT '%s' AS holder FROM %[1]s WHERE positionCaseInsensitive(toString(tuple(*)), $1) > 0", table))
 	}
