@@ -1,9 +1,6 @@
 package summary
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
@@ -70,15 +67,3 @@ var sentTerms = func() []string {
 		"(tokens_cache_read + tokens_cache_write) * (" + own + " AND NOT has_cache_saved)",
 	}
 }()
-
-// OnlyCount has count for the events, and zeros of the right types for the other totals.
-func OnlyCount(count string) []string {
-	terms := slices.Repeat([]string{"0"}, len(Arrays))
-	for i, name := range Arrays {
-		if strings.HasSuffix(name, "_usd") {
-			terms[i] = money("toUInt64(0)")
-		}
-	}
-	terms[0] = count
-	return terms
-}
