@@ -38,8 +38,10 @@ func (p *paced) Start(ctx context.Context, host component.Host) error {
 }
 
 func (p *paced) ConsumeTraces(ctx context.Context, traces ptrace.Traces) error {
-	if err := p.gate.pass(ctx, weight(traces)); err != nil {
-		return err
+	if p.gate.interval > 0 {
+		if err := p.gate.pass(ctx, weight(traces)); err != nil {
+			return err
+		}
 	}
 	return p.Traces.ConsumeTraces(ctx, traces)
 }
