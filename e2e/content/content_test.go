@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/pdata/ptrace"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/spanledger/spanledger/e2e/harness"
 	"github.com/spanledger/spanledger/internal/api"
@@ -79,16 +80,15 @@ func TestStrictContent(t *testing.T) {
 }
 
 func eachCase(t *testing.T, cases map[string][]request, atOnce int, run func(t *testing.T, name string)) {
-	var running sync.WaitGroup
-	slots := make(chan struct{}, atOnce)
+	var running errgroup.Group
+	running.SetLimit(atOnce)
 	for name := range cases {
-		slots <- struct{}{}
-		running.Go(func() {
-			defer func() { <-slots }()
+		running.Go(func() error {
 			t.Run(name, func(t *testing.T) { run(t, name) })
+			return nil
 		})
 	}
-	running.Wait()
+	_ = running.Wait() // failures go to t
 }
 
 func clientOf(t *testing.T, c *harness.Collector, name, mode string) *api.Client {

@@ -6,10 +6,10 @@ import (
 	"net/url"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/spanledger/spanledger/e2e/harness"
 )
@@ -19,16 +19,15 @@ const casesAtOnce = 24
 
 func TestCorpus(t *testing.T) {
 	c := harness.Start(t, harness.Options{})
-	var running sync.WaitGroup
-	slots := make(chan struct{}, casesAtOnce)
+	var running errgroup.Group
+	running.SetLimit(casesAtOnce)
 	for _, tc := range readCases(t) {
-		slots <- struct{}{}
-		running.Go(func() {
-			defer func() { <-slots }()
+		running.Go(func() error {
 			t.Run(tc.name, func(t *testing.T) { runCase(t, c, tc) })
+			return nil
 		})
 	}
-	running.Wait()
+	_ = running.Wait() // failures go to t
 }
 
 func runCase(t *testing.T, c *harness.Collector, tc testCase) {

@@ -3,11 +3,11 @@ package corpus
 import (
 	"fmt"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/spanledger/spanledger/e2e/harness"
 	"github.com/spanledger/spanledger/internal/api"
@@ -59,20 +59,19 @@ func TestRepricingEqualsPricingFirst(t *testing.T) {
 // sendAll gives each tenant every case, with the cases side by side.
 func sendAll(t *testing.T, tenants ...*tenant) {
 	cases := readCases(t)
-	var running sync.WaitGroup
-	slots := make(chan struct{}, 2*casesAtOnce)
+	var running errgroup.Group
+	running.SetLimit(2 * casesAtOnce)
 	for _, o := range tenants {
 		o.route(t, request{Via: "key"})
 		o.route(t, request{Via: "source"})
 		for _, tc := range cases {
-			slots <- struct{}{}
-			running.Go(func() {
-				defer func() { <-slots }()
+			running.Go(func() error {
 				o.send(t, tc.Requests)
+				return nil
 			})
 		}
 	}
-	running.Wait()
+	_ = running.Wait() // failures go to t
 }
 
 func (o *tenant) id(t *testing.T) string {

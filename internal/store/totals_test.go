@@ -13,7 +13,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store"
-	"github.com/spanledger/spanledger/internal/store/engine/enginetest"
+	"github.com/spanledger/spanledger/internal/store/schema"
 	"github.com/spanledger/spanledger/internal/totals"
 	"github.com/spanledger/spanledger/internal/totals/totalstest"
 )
@@ -197,7 +197,7 @@ func windowsOfASource(t *testing.T, s *site) {
 func TestViewsHoldEachSpanOnceWithNoSettlement(t *testing.T) {
 	t.Parallel()
 	for name, s := range map[string]*site{
-		"single": newSite(t, enginetest.Start(t)), "sharded": newSite(t, enginetest.StartShards(t, 2)...),
+		"single": startSite(t, schema.Single), "sharded": startSite(t, schema.Sharded),
 	} {
 		s.db.StopBackground()
 		s.other.StopBackground()
