@@ -9,6 +9,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/spanledger/spanledger/internal/keymemo"
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
@@ -19,6 +20,7 @@ const nameSlot = 0
 type Reader struct {
 	index          *Index
 	resource, span layer
+	keys           keymemo.Memo[*indexedKey]
 	// current is the span being read, and scope the name of its instrumentation scope.
 	current ptrace.Span
 	scope   string
@@ -30,13 +32,6 @@ type Reader struct {
 type layer struct {
 	ranks  [fieldCount]uint64
 	values []pcommon.Value
-	// previous is the last key seen at each position. Spans of one emitter repeat their keys, and comparing beats hashing.
-	previous [32]lookup
-}
-
-type lookup struct {
-	key   string
-	known *indexedKey
 }
 
 // NewReader makes a Reader with an empty resource.
@@ -48,27 +43,25 @@ func (x *Index) NewReader() *Reader {
 
 // SetResource gives the attributes that lie under those of the spans read next.
 func (r *Reader) SetResource(attributes pcommon.Map) {
-	r.resource.load(r.index, attributes)
+	r.load(&r.resource, attributes)
 }
 
 func (r *Reader) setSpan(scope string, span ptrace.Span) {
-	r.span.load(r.index, span.Attributes())
+	r.load(&r.span, span.Attributes())
 	r.span.mark(r.index.name)
 	r.scope, r.current = scope, span
 }
 
-func (l *layer) load(index *Index, attributes pcommon.Map) {
+func (r *Reader) load(l *layer, attributes pcommon.Map) {
 	l.ranks = [fieldCount]uint64{}
-	var position uint
 	for key, value := range attributes.All() {
-		last := &l.previous[position%uint(len(l.previous))]
-		position++
-		if last.key != key {
-			*last = lookup{key, index.keys[key]}
+		memo := r.keys.Slot(key)
+		if memo.Key != key {
+			memo.Key, memo.Value = key, r.index.keys[key]
 		}
-		if last.known != nil {
-			l.values[last.known.slot] = value
-			l.mark(last.known)
+		if known := memo.Value; known != nil {
+			l.values[known.slot] = value
+			l.mark(known)
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spanledger/spanledger/internal/attr"
 	"github.com/spanledger/spanledger/internal/genai"
+	"github.com/spanledger/spanledger/internal/keymemo"
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/columns"
 	"github.com/spanledger/spanledger/internal/store/sharedtext"
@@ -42,7 +43,8 @@ type Spans struct {
 	textRuns                                               columns.Runs
 
 	// keys describes each key of the attribute dictionary, by its index there.
-	keys []keyInfo
+	keys    []keyInfo
+	indexOf keymemo.Memo[uint32]
 	// The scratch space of one span.
 	letters, hashes, text []byte
 	fields                sharedtext.Fields
@@ -50,7 +52,6 @@ type Spans struct {
 
 // keyInfo is all that depends on a key alone, worked out once in a batch.
 type keyInfo struct {
-	key      string
 	set      func(*record, pcommon.Value)
 	metadata bool
 	carrier  bool
@@ -58,8 +59,6 @@ type keyInfo struct {
 	kind     sharedtext.Kind
 	// names is set where the key may name a person.
 	names []string
-	// next is the index of the key that followed this one last time. Spans of a kind list their keys alike.
-	next uint32
 }
 
 func newSpans() *Spans {
@@ -87,7 +86,8 @@ func (c *Spans) reset() {
 	c.Input.Reset()
 	clear(c.keys)
 	c.keys = c.keys[:0]
-	// Index 0 stands before a span's first key.
+	c.indexOf = keymemo.Memo[uint32]{}
+	// An unused slot says that the empty key has index 0.
 	c.intern("")
 }
 
@@ -95,7 +95,6 @@ func (c *Spans) intern(key string) uint32 {
 	index, added := c.attributes.Keys.Intern(key)
 	if added {
 		c.keys = append(c.keys, keyInfo{
-			key:      key,
 			set:      setterOf(key),
 			metadata: genai.IsMetadataKey(key) && !attr.Reserved(key),
 			carrier:  genai.IsMetadataCarrier(key),
@@ -112,15 +111,13 @@ func (c *Spans) intern(key string) uint32 {
 func (c *Spans) appendAttributes(r *record, attributes pcommon.Map, nameBits uint64) []byte {
 	c.letters, c.hashes = c.letters[:0], c.hashes[:0]
 	c.fields.Reset()
-	var previous uint32
 	carried := false
 	attributes.Range(func(key string, value pcommon.Value) bool {
-		index := c.keys[previous].next
-		if c.keys[index].key != key {
-			index = c.intern(key)
-			c.keys[previous].next = index
+		memo := c.indexOf.Slot(key)
+		if memo.Key != key {
+			memo.Key, memo.Value = key, c.intern(key)
 		}
-		previous = index
+		index := memo.Value
 		info := &c.keys[index]
 		if info.set != nil {
 			info.set(r, value)

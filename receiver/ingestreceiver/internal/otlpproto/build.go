@@ -6,6 +6,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/xpdata"
 
 	"github.com/spanledger/spanledger/internal/attr"
+	"github.com/spanledger/spanledger/internal/keymemo"
 )
 
 // builder decodes a scanned body with a third of pdata's allocations: all the text of a span is one
@@ -16,6 +17,7 @@ type builder struct {
 	// pending is where the messages being decoded have their attributes, innermost last.
 	pending []extent
 	maps    xpdata.MapBuilder
+	keys    keymemo.Memo[struct{}]
 }
 
 // buildTraces reports false for a body that has to be left to pdata.

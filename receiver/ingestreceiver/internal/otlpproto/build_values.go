@@ -22,7 +22,7 @@ func (b *builder) attributes(into pcommon.Map, message string, first, room int) 
 	var nested []nestedValue
 	for _, pair := range encoded {
 		key, data := b.keyValue(message[pair.start:pair.end])
-		if value := b.maps.AppendEmpty(key); !b.scalar(value, data) {
+		if value := b.maps.AppendEmpty(b.share(key)); !b.scalar(value, data) {
 			nested = append(nested, nestedValue{value, data})
 		}
 	}
@@ -32,6 +32,15 @@ func (b *builder) attributes(into pcommon.Map, message string, first, room int) 
 	for _, value := range nested {
 		b.container(value.into, value.data)
 	}
+}
+
+// share gives equal keys one string. Each later step then compares them by address, and finds them in the processor's cache.
+func (b *builder) share(key string) string {
+	memo := b.keys.Slot(key)
+	if memo.Key != key {
+		memo.Key = key
+	}
+	return memo.Key
 }
 
 func (b *builder) keyValue(data string) (key, value string) {
