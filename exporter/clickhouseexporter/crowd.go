@@ -30,10 +30,19 @@ func (c *crowd) beginBatch() {
 	c.peak, c.lastPeak = c.underWay, c.peak
 }
 
-func (c *crowd) size() int {
+const (
+	// earlyBatchSize is the least that goes before its time. Smaller batches would make parts faster than they are worth merging.
+	earlyBatchSize = 2 << 20
+	// halfBatchSize takes long enough to write that the other half of the senders had better go on meanwhile.
+	halfBatchSize = 12 << 20
+)
+
+// isServedBy reports whether a batch should go without waiting for more requests.
+func (c *crowd) isServedBy(requests, size int) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return max(c.peak, c.lastPeak)
+	all := max(c.peak, c.lastPeak)
+	return requests >= all && size >= earlyBatchSize || 2*requests >= all && size >= halfBatchSize
 }
 
 // counted tells a crowd of each request.

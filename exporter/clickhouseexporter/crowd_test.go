@@ -110,6 +110,11 @@ func TestABatchGoesOnceEverySenderIsInIt(t *testing.T) {
 	assert.Less(t, took, 50*round+3*defaultFlushTimeout, "senders that left are soon forgotten")
 }
 
+func TestLargeBatchesTakeTurns(t *testing.T) {
+	writes, _ := converse(t, nil, halfBatchSize, 50, 50, 50, 50, 50, 50)
+	assert.Equal(t, []int{3, 3, 3, 3, 3, 3}, writes[20:26])
+}
+
 func TestWhichBatchesWaitTheirTime(t *testing.T) {
 	_, took := converse(t, nil, 1000, 10, 10)
 	assert.Greater(t, took, 10*defaultFlushTimeout, "small ones")

@@ -34,7 +34,7 @@ func defaultConfig() component.Config {
 	queue.QueueSize = 10_000
 	batch := *queue.Batch.GetOrInsertDefault()
 	batch.FlushTimeout = defaultFlushTimeout
-	batch.MinSize = 8192
+	batch.MinSize = 16384
 	queue.Batch = configoptional.Some(batch)
 
 	// The sender retries, on a 503. Waiting here would only hold its memory longer.

@@ -48,9 +48,6 @@ func (r *spansRequest) MergeSplit(ctx context.Context, maxSize int, sizer export
 	return batch.MergeSplit(ctx, maxSize, sizer, other)
 }
 
-// earlyBatchSize is the least that goes before its time. Smaller batches would make parts faster than they are worth merging.
-const earlyBatchSize = 2 << 20
-
 // rowsRequest is a batch.
 type rowsRequest struct {
 	batch           ledger.Batch
@@ -76,7 +73,7 @@ func (r *rowsRequest) MergeSplit(_ context.Context, _ int, _ exporterhelper.Requ
 	if other != nil {
 		r.add(other.(*spansRequest))
 	}
-	r.complete = r.crowd != nil && r.requests >= r.crowd.size() && r.batch.Size() >= earlyBatchSize
+	r.complete = r.crowd != nil && r.crowd.isServedBy(r.requests, r.batch.Size())
 	return []xexporterhelper.Request{r}, nil
 }
 
