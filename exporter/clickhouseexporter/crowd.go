@@ -33,16 +33,17 @@ func (c *crowd) beginBatch() {
 const (
 	// earlyBatchSize is the least that goes before its time. Smaller batches would make parts faster than they are worth merging.
 	earlyBatchSize = 2 << 20
-	// halfBatchSize takes long enough to write that the other half of the senders had better go on meanwhile.
-	halfBatchSize = 12 << 20
+	// A batch with both of these takes so long to write that the other half of the senders had better go on meanwhile.
+	// Size alone does not tell, as most of a few large spans is text that is stored already.
+	halfBatchSize, halfBatchSpans = 12 << 20, 4096
 )
 
 // isServedBy reports whether a batch should go without waiting for more requests.
-func (c *crowd) isServedBy(requests, size int) bool {
+func (c *crowd) isServedBy(requests, spans, size int) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	all := max(c.peak, c.lastPeak)
-	return requests >= all && size >= earlyBatchSize || 2*requests >= all && size >= halfBatchSize
+	return requests >= all && size >= earlyBatchSize || 2*requests >= all && size >= halfBatchSize && spans >= halfBatchSpans
 }
 
 // counted tells a crowd of each request.

@@ -2,6 +2,7 @@ package clickhouseexporter
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -55,17 +56,24 @@ func (b *timedBatch) Write(context.Context) error {
 	return nil
 }
 
-func routedSpan() ptrace.Traces {
+type request struct {
+	spans, spanSize int
+}
+
+func (r request) routed() ptrace.Traces {
 	traces := ptrace.NewTraces()
-	attributes := traces.ResourceSpans().AppendEmpty().ScopeSpans().AppendEmpty().Spans().AppendEmpty().Attributes()
-	for _, key := range []string{attr.OrganizationID, attr.ProjectID, attr.EventType} {
-		attributes.PutStr(key, "x")
+	spans := traces.ResourceSpans().AppendEmpty().ScopeSpans().AppendEmpty().Spans()
+	for range r.spans {
+		attributes := spans.AppendEmpty().Attributes()
+		for _, key := range []string{attr.OrganizationID, attr.ProjectID, attr.EventType} {
+			attributes.PutStr(key, "x")
+		}
 	}
 	return traces
 }
 
-// converse has each sender send its number of spans, one after the answer to the other. It returns the spans of each write, and the time taken.
-func converse(t *testing.T, settings map[string]any, spanSize int, senders ...int) (writes []int, took time.Duration) {
+// converse has each sender send its number of requests, one after the answer to the other. It returns the spans of each write, and the time taken.
+func converse(t *testing.T, settings map[string]any, each request, senders ...int) (writes []int, took time.Duration) {
 	synctest.Test(t, func(t *testing.T) {
 		config := defaultConfig().(*Config)
 		require.NoError(t, confmap.NewFromStringMap(settings).Unmarshal(config))
@@ -74,17 +82,17 @@ func converse(t *testing.T, settings map[string]any, spanSize int, senders ...in
 		set.TelemetrySettings = telemetry.NewTelemetrySettings()
 		exporter, err := create(t.Context(), set, config)
 		require.NoError(t, err)
-		store := &stopwatch{spanSize: spanSize}
+		store := &stopwatch{spanSize: each.spanSize}
 		require.NoError(t, exporter.Start(t.Context(), store))
 
 		began, sent := time.Now(), 0
 		var running sync.WaitGroup
-		for i, spans := range senders {
-			sent += spans
+		for i, requests := range senders {
+			sent += requests * each.spans
 			running.Go(func() {
-				for range spans {
+				for range requests {
 					time.Sleep(time.Duration(i+1) * time.Millisecond)
-					assert.NoError(t, exporter.ConsumeTraces(t.Context(), routedSpan()))
+					assert.NoError(t, exporter.ConsumeTraces(t.Context(), each.routed()))
 				}
 			})
 		}
@@ -102,22 +110,32 @@ func converse(t *testing.T, settings map[string]any, spanSize int, senders ...in
 
 func TestABatchGoesOnceEverySenderIsInIt(t *testing.T) {
 	const round = 4*time.Millisecond + writeTime
-	writes, took := converse(t, nil, earlyBatchSize, 50, 50, 50, 50)
+	writes, took := converse(t, nil, request{1, earlyBatchSize}, 50, 50, 50, 50)
 	assert.Equal(t, []int{4, 4, 4, 4, 4}, writes[10:15])
 	assert.Less(t, took, 50*round+3*defaultFlushTimeout)
 
-	_, took = converse(t, nil, earlyBatchSize, 50, 50, 10, 10)
+	_, took = converse(t, nil, request{1, earlyBatchSize}, 50, 50, 10, 10)
 	assert.Less(t, took, 50*round+3*defaultFlushTimeout, "senders that left are soon forgotten")
 }
 
 func TestLargeBatchesTakeTurns(t *testing.T) {
-	writes, _ := converse(t, nil, halfBatchSize, 50, 50, 50, 50, 50, 50)
-	assert.Equal(t, []int{3, 3, 3, 3, 3, 3}, writes[20:26])
+	const perRequest = halfBatchSpans / 2
+	for name, c := range map[string]struct {
+		request request
+		joined  int
+	}{
+		"many spans with prompts": {request{perRequest, halfBatchSize / perRequest}, 2},
+		"many small spans":        {request{perRequest, earlyBatchSize / perRequest}, 4},
+		"a few large spans":       {request{1, halfBatchSize}, 4},
+	} {
+		writes, _ := converse(t, nil, c.request, 12, 12, 12, 12)
+		assert.Equal(t, slices.Repeat([]int{c.joined * c.request.spans}, 4), writes[6:10], name)
+	}
 }
 
 func TestWhichBatchesWaitTheirTime(t *testing.T) {
-	_, took := converse(t, nil, 1000, 10, 10)
+	_, took := converse(t, nil, request{1, 1000}, 10, 10)
 	assert.Greater(t, took, 10*defaultFlushTimeout, "small ones")
-	_, took = converse(t, map[string]any{"sending_queue::batch::flush_timeout": "100ms"}, earlyBatchSize, 10, 10)
+	_, took = converse(t, map[string]any{"sending_queue::batch::flush_timeout": "100ms"}, request{1, earlyBatchSize}, 10, 10)
 	assert.Greater(t, took, 10*defaultFlushTimeout, "all, where flush_timeout is set")
 }

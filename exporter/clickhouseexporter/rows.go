@@ -73,7 +73,7 @@ func (r *rowsRequest) MergeSplit(_ context.Context, _ int, _ exporterhelper.Requ
 	if other != nil {
 		r.add(other.(*spansRequest))
 	}
-	r.complete = r.crowd != nil && r.crowd.isServedBy(r.requests, r.batch.Size())
+	r.complete = r.crowd != nil && r.crowd.isServedBy(r.requests, r.spans, r.batch.Size())
 	return []xexporterhelper.Request{r}, nil
 }
 

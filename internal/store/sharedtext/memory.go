@@ -90,7 +90,13 @@ func homeKey(d digest, salt uint64) uint64 { return binary.LittleEndian.Uint64(d
 func (m *Memory) choose(scope Scope, pieces []piece) (best *pool) {
 	salt, bestBytes := maphash.Comparable(scopeSeed, scope), 0
 	tried := make([]*pool, 0, maxCandidates)
-	for i := len(pieces) - 1; i >= 0 && len(tried) < maxCandidates; i-- {
+	// A pool that only the pieces still ahead suggest is unlikely to have more than those.
+	ahead := 0
+	for i := range pieces {
+		ahead += len(pieces[i].text)
+	}
+	for i := len(pieces) - 1; i >= 0 && len(tried) < maxCandidates && ahead > bestBytes; i-- {
+		ahead -= len(pieces[i].text)
 		p := m.homes[homeKey(pieces[i].digest, salt)]
 		if p == nil || slices.Contains(tried, p) || p.Scope != scope {
 			continue
