@@ -73,6 +73,9 @@ func startSpanledger(b *testing.B) contender {
 	return startSpanledgerOn(b, engine.Options{Sync: true}, *overlay)
 }
 
+// unpaced is settings for a trickle. The engine is reached by a DSN, as a server is, and naming the default turns off the pacing that only servers get.
+const unpaced = "{exporters: {clickhouse_ledger: {sending_queue: {batch: {flush_timeout: 100ms}}}}}"
+
 func startSpanledgerOn(b *testing.B, options engine.Options, settings string) contender {
 	server := enginetest.StartWith(b, options)
 	c := harness.Start(b, harness.Options{Backend: &harness.Backend{DSN: server.DSN()}, Overlay: settings})

@@ -13,9 +13,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/pdata/ptrace"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/spanledger/spanledger/e2e/harness"
 	"github.com/spanledger/spanledger/internal/api"
+	"github.com/spanledger/spanledger/internal/store/engine"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
 )
 
@@ -41,7 +43,7 @@ type month struct {
 func newMonth(b *testing.B, spans int, onlyEvents bool) month {
 	stretches := max(30, (spans+maxSent-1)/maxSent)
 	requests, stretch := spans/stretches/spansPerRequest+1, monthLength/time.Duration(stretches)
-	c, plain, each := startSpanledger(b), shape{splitEvery: readsShape.splitEvery}, requests*spansPerRequest/2
+	c, plain, each := startSpanledgerOn(b, engine.Options{Sync: true}, unpaced), shape{splitEvery: readsShape.splitEvery}, requests*spansPerRequest/2
 	m := month{archive: archive{c, c.Default(), c.Default().NewSource(b), newWorkload(plain, 1, each, stretch), newWorkload(plain, 2, each, stretch)}}
 	m.org.CLI(b, "org", "update", "default", "--tag", "feature")
 	m.importPeople(b)
@@ -149,18 +151,19 @@ func (m month) copyBack(b *testing.B, copies int, stretch time.Duration, onlyEve
 // keepSending sends spans of the present, ten requests a second, until the function that it returns is called.
 func (m month) keepSending(b *testing.B) (stop func()) {
 	ctx, cancel := context.WithCancel(b.Context())
-	done := make(chan error)
-	go func() {
-		var err error
-		for i, tick := 0, time.Tick(time.Second/10); err == nil && ctx.Err() == nil && *senderRate > 0; i++ {
+	var sending errgroup.Group
+	sending.Go(func() error {
+		for i, tick := 0, time.Tick(time.Second/10); ctx.Err() == nil && *senderRate > 0; i++ {
 			<-tick
 			m.toApp.clock, m.toFeed.clock, m.toApp.step, m.toFeed.step = time.Now(), time.Now(), 0, 0
-			err = m.request(i, max(*senderRate/10, spansPerTrace), false).send(b.Context())
+			r := m.request(i, max(*senderRate/10, spansPerTrace), false)
+			// A slow answer must not lower the rate.
+			sending.Go(func() error { return r.send(b.Context()) })
 		}
-		done <- err
-	}()
+		return nil
+	})
 	return func() {
 		cancel()
-		require.NoError(b, <-done)
+		require.NoError(b, sending.Wait())
 	}
 }

@@ -19,8 +19,6 @@ var soak = flag.Duration("soak", 10*time.Minute, "length of BenchmarkSmallReques
 // BenchmarkSingleSpans times one sender that waits for each span's acknowledgement.
 func BenchmarkSingleSpans(b *testing.B) {
 	const count = 500
-	// The engine is reached by a DSN, as a server is. Naming the default turns off the pacing that only servers get.
-	const unpaced = "{exporters: {clickhouse_ledger: {sending_queue: {batch: {flush_timeout: 100ms}}}}}"
 	c, w := startSpanledgerOn(b, engine.Options{Sync: true}, unpaced), newWorkload(shape{prompts: true}, 1, count, time.Minute)
 	var waits []time.Duration
 	for range count / spansPerTrace {

@@ -12,7 +12,7 @@ bench-reads: build
 	$(BENCH) Reads $(BENCH_FLAGS)
 
 bench-budgets: build
-	$(BENCH) '^BenchmarkBudgets$$' $(BENCH_FLAGS)
+	$(BENCH) '^Benchmark(Budgets|Rest)$$' $(BENCH_FLAGS)
 
 bench-huge: build
 	$(BENCH) HugeMonth $(BENCH_FLAGS)

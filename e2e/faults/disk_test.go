@@ -73,7 +73,7 @@ func TestFailingWrites(t *testing.T) {
 
 	failing := func(table string, write func(*testing.T, *run)) func(*testing.T, *run) {
 		return func(t *testing.T, r *run) {
-			pid := enginePID(t, c)
+			pid := c.EnginePID(t)
 			defer fillFolder(t, folders[table])()
 			write(t, r)
 			awaitNewEngine(t, c, pid)

@@ -3,8 +3,6 @@ package faults
 import (
 	"fmt"
 	"net/http"
-	"regexp"
-	"strconv"
 	"syscall"
 	"testing"
 	"time"
@@ -39,18 +37,8 @@ func startEmbedded(t *testing.T, dataDir string) *harness.Collector {
 	return harness.Start(t, harness.Options{Backend: &harness.Backend{}, DataDir: dataDir, Env: []string{"SPANLEDGER_LOG_LEVEL=info"}})
 }
 
-var engineStarted = regexp.MustCompile(`Embedded ClickHouse is running.*"pid": (\d+)`)
-
-func enginePID(t *testing.T, c *harness.Collector) int {
-	starts := engineStarted.FindAllStringSubmatch(c.Output(), -1)
-	require.NotEmpty(t, starts)
-	pid, err := strconv.Atoi(starts[len(starts)-1][1])
-	require.NoError(t, err)
-	return pid
-}
-
 func awaitNewEngine(t *testing.T, c *harness.Collector, old int) {
-	require.Eventually(t, func() bool { return enginePID(t, c) != old }, harness.Patience, 20*time.Millisecond, "no new engine")
+	require.Eventually(t, func() bool { return c.EnginePID(t) != old }, harness.Patience, 20*time.Millisecond, "no new engine")
 }
 
 // killCollectorAndEngine starts the next collector at once, while the orphaned engine is still closing.
@@ -62,7 +50,7 @@ func killCollectorAndEngine(t *testing.T, r *run) {
 }
 
 func killEngine(t *testing.T, r *run) {
-	pid := enginePID(t, r.Collector)
+	pid := r.EnginePID(t)
 	require.NoError(t, syscall.Kill(pid, syscall.SIGKILL))
 	awaitNewEngine(t, r.Collector, pid)
 }
@@ -70,7 +58,7 @@ func killEngine(t *testing.T, r *run) {
 // stopService signals the engine too, as systemd does.
 func stopService(t *testing.T, r *run) {
 	requireDrain(t, r, func() {
-		require.NoError(t, syscall.Kill(enginePID(t, r.Collector), syscall.SIGTERM))
+		require.NoError(t, syscall.Kill(r.EnginePID(t), syscall.SIGTERM))
 		r.Signal(syscall.SIGTERM)
 	})
 }
@@ -81,7 +69,7 @@ func interrupt(t *testing.T, r *run) {
 }
 
 func requireDrain(t *testing.T, r *run, signal func()) {
-	pid, logged := enginePID(t, r.Collector), len(r.Output())
+	pid, logged := r.EnginePID(t), len(r.Output())
 	signal()
 	await(t, r.Exited(), "the collector to stop")
 	assert.Zero(t, r.ExitCode())
@@ -91,7 +79,7 @@ func requireDrain(t *testing.T, r *run, signal func()) {
 }
 
 func reload(t *testing.T, r *run) {
-	pid := enginePID(t, r.Collector)
+	pid := r.EnginePID(t)
 	r.Signal(syscall.SIGHUP)
 	awaitNewEngine(t, r.Collector, pid)
 }

@@ -5,6 +5,8 @@ import (
 	"crypto/rand"
 	"net/url"
 	"os"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -71,6 +73,18 @@ func (c *Collector) DSN(t testing.TB) string {
 		return c.Backend.DSN
 	}
 	return c.dataFile(t, "clickhouse-dsn")
+}
+
+var engineStarted = regexp.MustCompile(`Embedded ClickHouse is running.*"pid": (\d+)`)
+
+// EnginePID is the id of the collector's latest embedded engine.
+func (c *Collector) EnginePID(t testing.TB) int {
+	t.Helper()
+	starts := engineStarted.FindAllStringSubmatch(c.Output(), -1)
+	require.NotEmpty(t, starts)
+	pid, err := strconv.Atoi(starts[len(starts)-1][1])
+	require.NoError(t, err)
+	return pid
 }
 
 // Query returns the one value that a query gives, as a user's SQL client would get it.

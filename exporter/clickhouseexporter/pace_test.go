@@ -74,7 +74,7 @@ func TestWhoDoesNotWaitAtTheGate(t *testing.T) {
 
 func TestAFewLargeSpansAreNoTrickle(t *testing.T) {
 	longestWait := func(promptBytes int) time.Duration {
-		traces := routedSpan()
+		traces := request{spans: 1}.routed()
 		traces.ResourceSpans().At(0).ScopeSpans().At(0).Spans().At(0).Attributes().PutStr("gen_ai.input.messages", strings.Repeat("a", promptBytes))
 		longest, _ := waits(t, time.Second, 20*time.Millisecond, 100, weight(traces))
 		return longest

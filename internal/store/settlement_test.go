@@ -216,6 +216,31 @@ func saysWhenHeldUp(t *testing.T, s *site) {
 	assert.Equal(t, []any{uint64(10), false}, []any{spend.Total.TokensInput, spend.Provisional()})
 }
 
+// One pass meets both requests, so the copies are new to it, and have a single row in the index.
+func TestCopiesOfOneRequestStayPairedWhenARootComesLate(t *testing.T) {
+	t.Parallel()
+	s := startSite(t, chosenLayout())
+	s.db.StopBackground()
+	s.other.StopBackground()
+	roots := []ledger.Event{s.agent("app"), s.agent("app")}
+	var calls []ledger.Event
+	for i := range roots {
+		roots[i].Usage, roots[i].Call = ledger.Usage{}, ledger.NoCall
+		call, copied := s.children(roots[i], 0, 1)[0], s.event()
+		call.PairKey = rand.Uint64() >> 1
+		copied.ProjectID, copied.PairKey = call.ProjectID, call.PairKey
+		// Either of the two may be the one that counts.
+		if calls = append(calls, call, copied); i == 0 {
+			calls[0].HasCost, calls[0].CostNanos = false, 0
+		}
+	}
+	s.write(t, calls...)
+	s.write(t, roots...)
+	total := s.total(t)
+	assert.EqualValues(t, 2, total.ModelCalls)
+	assert.EqualValues(t, 20, total.TokensInput)
+}
+
 func TestATracePastTheLimitSpoilsNothingElse(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, enginetest.Start(t))

@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -52,6 +53,22 @@ func pagesInOrder(t *testing.T, s *site) {
 	}
 	more, _ := s.readAll(t, end, 40)
 	assert.Empty(t, more)
+}
+
+func TestTheLatestEventsMayBeOfAnyAge(t *testing.T) {
+	t.Parallel()
+	s := startSite(t, chosenLayout())
+	s.db.StopBackground()
+	s.other.StopBackground()
+	events := s.events(12)
+	for i, age := range []time.Duration{48 * time.Hour, time.Hour, time.Second} {
+		require.NoError(t, s.db.WriteAt(t.Context(), s.traces(events[4*i:4*i+4]...), time.Now().Add(-age)))
+	}
+	for _, limit := range []int{3, 4, 5, 10, 20} {
+		latest, err := s.db.Latest(t.Context(), s.filter(), limit)
+		require.NoError(t, err)
+		assert.Equal(t, idsOf(events[max(0, 12-limit):]), idsOf(latest.Events), limit)
+	}
 }
 
 func waitsForAnInsert(t *testing.T, s *site) {

@@ -25,6 +25,7 @@ type cell struct {
 func (r *Reader) readCells(ctx context.Context, events eventSource, groupings ...grouping) ([][]cell, error) {
 	var selects [tables][]string
 	for i, g := range groupings {
+		g.storedKeys = true
 		for _, p := range r.plan(events, g) {
 			selects[p.table] = append(selects[p.table], g.query(p, fmt.Sprintf("toUInt8(%d)", i)))
 		}
@@ -39,10 +40,11 @@ func (r *Reader) readCells(ctx context.Context, events eventSource, groupings ..
 	}
 	err := queries.Wait()
 	cells := make([][]cell, len(groupings))
-	for _, ofTable := range found {
-		for i := range cells {
+	for i, g := range groupings {
+		for _, ofTable := range found {
 			cells[i] = append(cells[i], ofTable[i]...)
 		}
+		g.lookUpKeys(cells[i])
 	}
 	return cells, err
 }

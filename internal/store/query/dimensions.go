@@ -23,6 +23,9 @@ type dimension struct {
 	of, when string
 	// value is a function of those two, and is worked out once for each group. Several groups may have one value.
 	value string
+	// lookUp, if set, gives the value from the text of stored. A query of that need not bring the directory along, which takes long to plan.
+	stored string
+	lookUp func(stored string) string
 	// facets is what a kind of summary must keep to tell the value.
 	facets []summary.Facet
 }
@@ -38,7 +41,7 @@ func plain(expression string, facets ...summary.Facet) dimension {
 func dimensionOf(by ledger.Dimension, filter ledger.Filter, tag tagReader) dimension {
 	switch by {
 	case ledger.ByUser:
-		return dimension{of: actor, value: personOf(filter.People), facets: []summary.Facet{summary.User}}
+		return personDimension(filter.People)
 	case ledger.ByTeam:
 		return rosterOf(filter).dimension()
 	case ledger.ByCustomer:

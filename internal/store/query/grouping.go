@@ -29,6 +29,8 @@ type grouping struct {
 	besideSpans bool
 	// only is more conditions on the events of a grouping that needs spans.
 	only sqltext.Conditions
+	// storedKeys leaves the look-up of keys to the reader of the cells.
+	storedKeys bool
 }
 
 var onlySpend = []string{"cost_usd", "estimated_cost_usd"}
@@ -108,6 +110,9 @@ func (g grouping) query(p portion, label string) string {
 		if p.names != "" && len(d.facets) > 0 {
 			d.of = p.names
 		}
+		if g.storedKeys && d.lookUp != nil {
+			d.value = d.stored
+		}
 		keys[i], groups = d.value, append(groups, d.of, d.when)
 	}
 	if g.among != nil {
@@ -136,6 +141,17 @@ func (g grouping) query(p portion, label string) string {
 	return fmt.Sprintf("WITH %s SELECT %s%s GROUP BY %s", strings.Join(append([]string{p.millis + " AS millis"}, p.columns...), ", "),
 		strings.Join(selected, ", "), strings.Join(append([]string{p.from}, where...), " AND "),
 		strings.Join(slices.DeleteFunc(groups, func(group string) bool { return group == "" }), ", "))
+}
+
+// lookUpKeys finishes the cells of a query with storedKeys.
+func (g grouping) lookUpKeys(cells []cell) {
+	for key, by := range g.by {
+		if lookUp := dimensionOf(by, g.filter, sqltext.Tag).lookUp; lookUp != nil {
+			for i := range cells {
+				cells[i].keys[key] = lookUp(cells[i].keys[key])
+			}
+		}
+	}
 }
 
 // zeroOf has the type of the sum of one of summary.Arrays.

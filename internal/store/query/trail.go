@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/related"
@@ -12,11 +13,21 @@ import (
 	"github.com/spanledger/spanledger/internal/store/sqltext"
 )
 
+// lastStretch is how far back a busy source has its latest events.
+const lastStretch = 30 * time.Second
+
 // Latest implements ledger.Reader.
 func (r *Reader) Latest(ctx context.Context, filter ledger.Filter, limit int) (ledger.TrailPage, error) {
 	page, err := r.trailEnd(ctx, filter)
+	// A walk opens every part in its range, so the last stretch is tried by itself.
+	lately := ledger.Position{ReceivedAt: max(page.Next.ReceivedAt-int64(lastStretch), 0)}
 	if err == nil {
-		page.Events, err = r.walkTrail(ctx, filter, ledger.Position{}, page.Next, backward, limit)
+		page.Events, err = r.walkTrail(ctx, filter, lately, page.Next, backward, limit)
+	}
+	if err == nil && len(page.Events) < limit {
+		var earlier []ledger.Event
+		earlier, err = r.walkTrail(ctx, filter, ledger.Position{}, lately, backward, limit-len(page.Events))
+		page.Events = append(page.Events, earlier...)
 	}
 	slices.Reverse(page.Events)
 	return page, err

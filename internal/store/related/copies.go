@@ -22,6 +22,9 @@ func (n *Neighbourhood) readCopies(ctx context.Context, db *conn.Conn, seeds []*
 				crowded[trace] = true
 				continue
 			}
+			if n.NewCalls.isLone(event) {
+				continue
+			}
 			keysOf[trace], keys = append(keysOf[trace], key.whole()), append(keys, key.Key)
 			read[key.whole()]++
 		}

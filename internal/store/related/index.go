@@ -101,7 +101,7 @@ func (x Index) LookUp(ctx context.Context, db *conn.Conn, keys []uint64, horizon
 		var h Holding
 		err := db.Each(ctx, fmt.Sprintf(`SELECT key, scope, sum(events) AS total, count(), groupBitOr(roles), toBool(NOT min(%s)),
 				if(total > %d, [], groupArray(%[2]d)(toUnixTimestamp64Nano(received_at)))
-			FROM %s WHERE key IN (%s) AND received_at <= %s GROUP BY key, scope`,
+			FROM %s PREWHERE key IN (%s) WHERE received_at <= %s GROUP BY key, scope`,
 			sqltext.Unexpired, ledger.MaxJudged, db.Table("trace_index"), sqltext.Numbers(some), sqltext.Instant(horizon)),
 			nil, []any{&key, (*uint64)(&h.Scope), &h.Events, &h.Requests, (*uint8)(&h.Roles), &h.Expired, &h.Inserts}, func() error {
 				h.Expired = h.Expired || h.Roles&rows.Bereft != 0
@@ -113,47 +113,6 @@ func (x Index) LookUp(ctx context.Context, db *conn.Conn, keys []uint64, horizon
 		}
 	}
 	return nil
-}
-
-// NewKeys is a FROM clause that has, as key, each key of the events received in (after, horizon].
-func NewKeys(db *conn.Conn, after, horizon int64) string {
-	return fmt.Sprintf("%s ARRAY JOIN if(pair_key = 0, [%[2]s], [%[2]s, pair_key]) AS key WHERE %s",
-		db.Table("event_store"), sqltext.TraceKey, sqltext.ReceivedBetween(after, horizon))
-}
-
-// Revisited looks up the keys that got rows in (after, horizon], and that have more than one request or more than large events.
-// passedOver, unless empty, is a query of the IDs of strands to leave out.
-func Revisited(ctx context.Context, db *conn.Conn, after, horizon int64, large uint64, passedOver string) (Index, error) {
-	fresh := NewKeys(db, after, horizon)
-	if passedOver != "" {
-		fresh += fmt.Sprintf(" AND bitXor(key, %s) GLOBAL NOT IN (%s)", sqltext.Scope, passedOver)
-	}
-	x := Index{}
-	var key uint64
-	var scopes []uint64
-	var inserts []int64
-	var events []uint32
-	var roles []byte
-	err := db.Each(ctx, fmt.Sprintf(`
-		SELECT key, groupArray(scope), groupArray(toUnixTimestamp64Nano(received_at)), groupArray(events), groupArray(roles)
-		FROM %s WHERE received_at <= %s AND key GLOBAL IN (SELECT key FROM %s)
-		GROUP BY key HAVING (count() > 1 OR sum(events) > %d) AND bitAnd(groupBitOr(roles), %[5]d) = %[5]d`,
-		db.Table("trace_index"), sqltext.Instant(horizon), fresh, large, rows.Mutual),
-		nil, []any{&key, &scopes, &inserts, &events, &roles}, func() error {
-			var holdings []Holding
-			for i, scope := range scopes {
-				at := slices.IndexFunc(holdings, func(h Holding) bool { return h.Scope == ledger.Scope(scope) })
-				if at < 0 {
-					at, holdings = len(holdings), append(holdings, Holding{Scope: ledger.Scope(scope)})
-				}
-				h := &holdings[at]
-				h.Roles |= rows.Roles(roles[i])
-				h.Events, h.Requests, h.Inserts = h.Events+uint64(events[i]), h.Requests+1, append(h.Inserts, inserts[i])
-			}
-			x[key] = holdings
-			return nil
-		})
-	return x, err
 }
 
 // Inserts is a set of times of receipt.

@@ -45,6 +45,8 @@ type Request struct {
 	Force bool
 	// Crowded has pair keys that are known to be past ledger.MaxCopies, to spare their look-up.
 	Crowded map[Strand]bool
+	// NewCalls spares the look-up of more of them.
+	NewCalls NewCalls
 }
 
 // Neighbourhood is the traces of some seeds, and those that have copies of their calls. Its memory is reused from one Load to the next.

@@ -30,6 +30,7 @@ type pass struct {
 	db             *conn.Conn
 	after, horizon int64
 	index          related.Index
+	newCalls       related.NewCalls
 	crowded        map[related.Strand]bool
 
 	// seeds has the strands to judge, with the other scopes that share their calls.
@@ -65,7 +66,7 @@ func (p *pass) findRevisited(ctx context.Context, hasBacklog bool) (err error) {
 			return err
 		}
 	}
-	if p.index, err = related.Revisited(ctx, p.db, p.after, p.horizon, LargeTrace, passedOver); err != nil || !hasBacklog {
+	if p.index, p.newCalls, err = related.Revisited(ctx, p.db, p.after, p.horizon, LargeTrace, passedOver); err != nil || !hasBacklog {
 		return err
 	}
 	// This comes second, so that a strand which another collector sets aside meanwhile is in one list or both.
@@ -156,7 +157,9 @@ func (p *pass) judgeSeeds(ctx context.Context, revised related.Inserts) error {
 	}
 	var judge Judge
 	for _, round := range p.rounds() {
-		err := judge.Hear(ctx, p.db, related.Request{Seeds: round, Horizon: p.horizon, Index: p.index, Allowance: allowance, Crowded: p.crowded})
+		err := judge.Hear(ctx, p.db, related.Request{
+			Seeds: round, Horizon: p.horizon, Index: p.index, Allowance: allowance, Crowded: p.crowded, NewCalls: p.newCalls,
+		})
 		if err == nil {
 			err = judge.Store(ctx, p.db, p.after, revised)
 		}
@@ -189,18 +192,21 @@ func (p *pass) allowance(ctx context.Context) (related.Allowance, error) {
 func (p *pass) rounds() (cut [][]related.Strand) {
 	type sized struct {
 		related.Strand
-		last   int64
-		events uint64
+		first, last int64
+		events      uint64
 	}
 	var seeds []sized
 	for strand := range maps.Keys(p.seeds) {
-		seed := sized{Strand: strand, events: 1}
+		seed := sized{Strand: strand, first: p.horizon, events: 1}
 		for _, h := range p.index[strand.Key] {
-			seed.last, seed.events = max(seed.last, slices.Max(h.Inserts)), seed.events+h.Events
+			seed.first, seed.last = min(seed.first, slices.Min(h.Inserts)), max(seed.last, slices.Max(h.Inserts))
+			seed.events += h.Events
 		}
 		seeds = append(seeds, seed)
 	}
-	slices.SortFunc(seeds, func(a, b sized) int { return cmp.Or(cmp.Compare(a.last, b.last), cmp.Compare(a.Key, b.Key)) })
+	slices.SortFunc(seeds, func(a, b sized) int {
+		return cmp.Or(cmp.Compare(a.last, b.last), cmp.Compare(a.first, b.first), cmp.Compare(a.Key, b.Key))
+	})
 	var round []related.Strand
 	var events uint64
 	for i, seed := range seeds {
