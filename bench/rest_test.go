@@ -10,7 +10,7 @@ import (
 // BenchmarkRest measures a collector with its embedded engine, one span and one budget, from a minute after the span.
 func BenchmarkRest(b *testing.B) {
 	const calming, measured = time.Minute, 2 * time.Minute
-	c := harness.Start(b, harness.Options{})
+	c := harness.Start(b, harness.Options{Env: []string{"SPANLEDGER_LOG_LEVEL=info"}})
 	c.Default().CLI(b, "budget", "create", "company", "--limit", "100", "--period", "month")
 	source := c.Default().NewSource(b)
 	harness.Send(b, source.OTLPURL, source.Secret, callNow())

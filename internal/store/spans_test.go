@@ -1,6 +1,7 @@
 package store_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 	"time"
@@ -17,12 +18,25 @@ import (
 func TestSpans(t *testing.T) {
 	t.Parallel()
 	onEachLayout(t, map[string]func(*testing.T, *site){
-		"are read back whole": readBackWhole,
-		"may start any time":  anyStart,
-		"are searched":        searched,
-		"are erased":          erased,
-		"are erased upwards":  erasedUpwards,
+		"are read back whole":      readBackWhole,
+		"may start any time":       anyStart,
+		"keep any number of names": manyNames,
+		"are searched":             searched,
+		"are erased":               erased,
+		"are erased upwards":       erasedUpwards,
 	})
+}
+
+// A column's indexes widen past 256 values.
+func manyNames(t *testing.T, s *site) {
+	for _, count := range []int{255, 256, 257} {
+		events := s.events(count)
+		for i := range events {
+			events[i].Actor, events[i].TokensInput = fmt.Sprint(count, "-", i), uint64(i)
+		}
+		s.write(t, events...)
+		assert.Equal(t, count, s.count(t, "event_store", fmt.Sprintf("actor = concat('%d-', toString(tokens_input))", count)))
+	}
 }
 
 func putEveryKind(m pcommon.Map) {

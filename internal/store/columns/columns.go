@@ -3,6 +3,7 @@
 package columns
 
 import (
+	"math"
 	"slices"
 
 	"github.com/ClickHouse/ch-go/proto"
@@ -16,6 +17,7 @@ type Dictionary struct {
 	// Runs of one value are the common case, and skip the map.
 	last      string
 	lastIndex uint32
+	hasLast   bool
 	// few holds the first values. While there are no others, looking through them beats hashing.
 	few [8]string
 }
@@ -38,15 +40,29 @@ func (c *Dictionary) Intern(value string) (index uint32, added bool) {
 	return index, !known
 }
 
-// AppendIndex adds a row that holds an interned value.
+// AppendIndex adds a row that holds an interned value. A row takes one byte for as long as that is enough.
 func (c *Dictionary) AppendIndex(index uint32) {
+	if c.Key == proto.KeyUInt8 && index <= math.MaxUint8 {
+		c.Keys8 = append(c.Keys8, uint8(index))
+		return
+	}
+	c.appendWide(index)
+}
+
+func (c *Dictionary) appendWide(index uint32) {
+	if c.Key == proto.KeyUInt8 {
+		for _, narrow := range c.Keys8 {
+			c.Keys32 = append(c.Keys32, uint32(narrow))
+		}
+		c.Key, c.Keys8 = proto.KeyUInt32, c.Keys8[:0]
+	}
 	c.Keys32 = append(c.Keys32, index)
 }
 
 // Append adds a row.
 func (c *Dictionary) Append(value string) {
-	if value != c.last || len(c.Keys32) == 0 {
-		c.last = value
+	if value != c.last || !c.hasLast {
+		c.last, c.hasLast = value, true
 		c.lastIndex, _ = c.Intern(value)
 	}
 	c.AppendIndex(c.lastIndex)
@@ -68,12 +84,13 @@ func (c *Dictionary) Size() int { return len(c.values.Buf) }
 func (c *Dictionary) Reset() {
 	if c.indexes == nil {
 		c.indexes = map[string]uint32{}
-		c.Index, c.Key = &c.values, proto.KeyUInt32
+		c.Index = &c.values
 	}
 	clear(c.indexes)
 	clear(c.few[:])
-	c.last = ""
+	c.last, c.hasLast = "", false
 	c.ColLowCardinalityRaw.Reset()
+	c.Key = proto.KeyUInt8
 }
 
 // TextMap is a Map(LowCardinality(String), String) column. A row is the pairs added since the last EndRow.

@@ -20,18 +20,21 @@ type Events struct {
 	Input proto.Input
 
 	receivedAt, eventTime                                          proto.ColDateTime64
-	entry, version, duration, callKey                              proto.ColUInt64
+	entry, duration                                                proto.ColUInt64
+	version, callKey                                               columns.Rare
 	retentionDays                                                  proto.ColUInt16
 	organization, project, source                                  columns.Dictionary
 	traceID                                                        proto.ColFixedStr16
 	spanID, parentSpanID                                           proto.ColFixedStr8
 	eventType, actor, action, target, provider, service            columns.Dictionary
 	customer, thread, traceGroup                                   columns.Text
-	input, output, cacheRead, cacheWrite, reasoning                proto.ColUInt64
+	input, output                                                  proto.ColUInt64
+	cacheRead, cacheWrite, reasoning                               columns.Rare
 	cost, estimate                                                 proto.ColUInt64
 	failed, hasCost, hasEstimate, wrapper, fromLog                 proto.ColBool
 	sender, responseModel, doubt, audit, priceCard, resourceHashes columns.Dictionary
-	inputApart, outputApart, pairKey                               proto.ColUInt64
+	inputApart, outputApart                                        columns.Rare
+	pairKey                                                        proto.ColUInt64
 	call, priceDetails                                             proto.ColUInt8
 	erased, repeatsFailure                                         proto.ColBool
 	spanHashes                                                     columns.Text

@@ -30,7 +30,8 @@ type Spans struct {
 	Input proto.Input
 
 	receivedAt                                             proto.ColDateTime64
-	entry, start, endRemainder, nameBits                   proto.ColUInt64
+	entry, start, nameBits                                 proto.ColUInt64
+	endRemainder                                           columns.Rare
 	retentionDays                                          proto.ColUInt16
 	organization, project, projectSlug, source, sourceType columns.Dictionary
 	traceID                                                proto.ColFixedStr16

@@ -16,8 +16,8 @@ type verdicts struct {
 	repeat, tokensLeftOut, costLeftOut, covered, errorLeftOut proto.ColBool
 	actor, doubt                                              columns.Dictionary
 	thread, customer, traceGroup                              columns.Text
-	input, output, cacheRead, cacheWrite, reasoning           proto.ColUInt64
-	cost, estimate                                            proto.ColUInt64
+	input, output, cacheRead, cacheWrite, reasoning           columns.Rare
+	cost, estimate                                            columns.Rare
 	tags                                                      columns.TextMap
 	cacheSaved                                                proto.ColInt64
 	unpriced, modelInherited, hasCacheSaved                   proto.ColBool
