@@ -33,9 +33,9 @@ func (c *crowd) beginBatch() {
 const (
 	// earlyBatchSize is the least that goes before its time. Smaller batches would make parts faster than they are worth merging.
 	earlyBatchSize = 2 << 20
-	// A batch with both of these takes so long to write that the other half of the senders had better go on meanwhile.
+	// A batch with both of these takes so long to write that the senders had better take turns, half of them at a time.
 	// Size alone does not tell, as most of a few large spans is text that is stored already.
-	halfBatchSize, halfBatchSpans = 12 << 20, 4096
+	longWriteSize, longWriteSpans = 24 << 20, 8192
 )
 
 // isServedBy reports whether a batch should go without waiting for more requests.
@@ -43,7 +43,10 @@ func (c *crowd) isServedBy(requests, spans, size int) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	all := max(c.peak, c.lastPeak)
-	return requests >= all && size >= earlyBatchSize || 2*requests >= all && size >= halfBatchSize && spans >= halfBatchSpans
+	if size*all >= longWriteSize*requests && spans*all >= longWriteSpans*requests {
+		return 2*requests >= all
+	}
+	return requests >= all && size >= earlyBatchSize
 }
 
 // counted tells a crowd of each request.

@@ -119,14 +119,14 @@ func TestABatchGoesOnceEverySenderIsInIt(t *testing.T) {
 }
 
 func TestLargeBatchesTakeTurns(t *testing.T) {
-	const perRequest = halfBatchSpans / 2
+	const perRequest = longWriteSpans / 4
 	for name, c := range map[string]struct {
 		request request
 		joined  int
 	}{
-		"many spans with prompts": {request{perRequest, halfBatchSize / perRequest}, 2},
-		"many small spans":        {request{perRequest, earlyBatchSize / perRequest}, 4},
-		"a few large spans":       {request{1, halfBatchSize}, 4},
+		"many spans with prompts": {request{perRequest, longWriteSize / longWriteSpans}, 2},
+		"many small spans":        {request{perRequest, longWriteSize/longWriteSpans - 1}, 4},
+		"a few large spans":       {request{1, longWriteSize}, 4},
 	} {
 		writes, _ := converse(t, nil, c.request, 12, 12, 12, 12)
 		assert.Equal(t, slices.Repeat([]int{c.joined * c.request.spans}, 4), writes[6:10], name)
