@@ -64,7 +64,7 @@ func (e *storeExtension) Start(ctx context.Context, host component.Host) (err er
 	}
 	e.DB, err = store.Open(ctx, store.Options{
 		DSN: dsn, TLS: tlsConfig, Layout: e.config.Layout, Cluster: e.config.Cluster, Migrate: e.config.Migrate,
-		Logger: e.telemetry.Logger, OnHealth: e.report,
+		Embedded: e.engine != nil, Logger: e.telemetry.Logger, OnHealth: e.report,
 	})
 	if err == nil {
 		err = e.exportSettlement()

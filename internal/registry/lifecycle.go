@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"go.uber.org/zap"
+
+	"github.com/spanledger/spanledger/internal/beat"
 )
 
 const (
@@ -66,13 +68,11 @@ func (r *Registry) logOutages(down, up string, work func(context.Context) error)
 }
 
 func repeat(ctx context.Context, interval time.Duration, work func(context.Context)) {
-	ticker := time.NewTicker(interval)
-	defer ticker.Stop()
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case <-ticker.C:
+		case <-beat.After(interval):
 			work(ctx)
 		}
 	}

@@ -40,7 +40,9 @@ type Options struct {
 	TLS *tls.Config
 	// Migrate lets the store create and upgrade the schema. Without it, an old schema is an error.
 	Migrate bool
-	Logger  *zap.Logger
+	// Embedded says that the server is this collector's own engine.
+	Embedded bool
+	Logger   *zap.Logger
 	// OnHealth hears about once a second whether storage works. It may be nil.
 	OnHealth func(error)
 }
@@ -88,6 +90,7 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 	report(err)
 
 	monitor, settler := health.New(c, migrator.Prepare, logger), settle.New(c, logger)
+	monitor.Unshared = options.Embedded
 	keeper := history.New(c, logger)
 	db := &DB{
 		HistoryKeeper: keeper,

@@ -3,6 +3,8 @@ package conn
 import (
 	"context"
 	"time"
+
+	"github.com/spanledger/spanledger/internal/beat"
 )
 
 // Every calls work until ctx ends, and pauses between the calls.
@@ -12,7 +14,7 @@ func Every(ctx context.Context, pause time.Duration, work func()) {
 		select {
 		case <-ctx.Done():
 			return
-		case <-time.After(pause):
+		case <-beat.After(pause):
 		}
 	}
 }

@@ -11,8 +11,8 @@ import (
 const (
 	// restAfter leaves every loop a few turns after a change, for what must wait some seconds.
 	restAfter = 8 * time.Second
-	// pulseLife is a little more than the health check's interval.
-	pulseLife = 1500 * time.Millisecond
+	// pulseLife is a little more than the longest time between two pulses.
+	pulseLife = 2500 * time.Millisecond
 	// LongestRest is how often a loop works all the same, for what falls due by the clock alone.
 	LongestRest = time.Minute
 
@@ -20,7 +20,7 @@ const (
 	pulseQuery = "SELECT groupBitXor(cityHash64(name, ifNull(total_rows, 0), ifNull(total_bytes, 0), ifNull(parts, 0))) FROM system.tables WHERE database = ?"
 )
 
-// rest knows whether the tables have stood still, so that one query a second can stand in for the polls of all loops.
+// rest knows whether the tables have stood still, so that one query can stand in for the polls of all loops.
 type rest struct {
 	mu                sync.Mutex
 	fingerprint       uint64

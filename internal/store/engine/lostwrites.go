@@ -9,6 +9,8 @@ import (
 
 	"github.com/ClickHouse/ch-go"
 	"github.com/ClickHouse/ch-go/proto"
+
+	"github.com/spanledger/spanledger/internal/beat"
 )
 
 // Unlike a ClickHouse server, libchdb goes on when a write to a file fails, as on a full disk, and only
@@ -76,7 +78,7 @@ func (l launcher) attend(ctx context.Context, p *process, resting func() bool) e
 		case <-p.exited:
 			return p.failure()
 		case <-ctx.Done():
-		case <-time.After(lostWritesInterval):
+		case <-beat.After(lostWritesInterval):
 			if resting() && time.Since(lookedAt) < restingInterval {
 				continue
 			}

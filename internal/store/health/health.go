@@ -28,6 +28,8 @@ type Monitor struct {
 	inserts insertRecord
 	// soundAt is when a whole check last passed, and zero after one that failed.
 	soundAt time.Time
+	// Unshared says that no other collector changes the store, so that at rest every other check may be left out.
+	Unshared bool
 }
 
 // New takes the function that makes the connection ready, for a start that found ClickHouse down.
@@ -59,7 +61,10 @@ func (m *Monitor) Watch(ctx context.Context, report func(error)) {
 
 // checkOrPulse lets the pulse alone show that a store at rest still answers.
 func (m *Monitor) checkOrPulse(ctx context.Context) error {
-	if _, resting := m.db.Resting(); resting && time.Since(m.soundAt) < conn.LongestRest {
+	if asOf, resting := m.db.Resting(); resting && time.Since(m.soundAt) < conn.LongestRest {
+		if m.Unshared && time.Since(asOf) < healthInterval*3/2 {
+			return nil
+		}
 		return m.db.Pulse(ctx)
 	}
 	m.soundAt = time.Time{}
