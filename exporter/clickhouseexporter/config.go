@@ -17,13 +17,14 @@ type Config struct {
 	Queue   configoptional.Optional[exporterhelper.QueueBatchConfig] `mapstructure:"sending_queue"`
 	Retry   configretry.BackOffConfig                                `mapstructure:"retry_on_failure"`
 
-	// flushTimeoutSet tells a flush_timeout that was given from the default of the same length.
-	flushTimeoutSet bool
+	// These tell a setting that was given from a default of the same value.
+	flushTimeoutSet, minSizeSet bool
 }
 
 // Unmarshal implements confmap.Unmarshaler.
 func (c *Config) Unmarshal(conf *confmap.Conf) error {
 	c.flushTimeoutSet = conf.IsSet("sending_queue::batch::flush_timeout")
+	c.minSizeSet = conf.IsSet("sending_queue::batch::min_size")
 	return conf.Unmarshal(c)
 }
 
@@ -35,6 +36,21 @@ func (c *Config) paces() bool {
 	}
 	batch := queue.Batch.Get()
 	return batch != nil && batch.FlushTimeout == defaultFlushTimeout
+}
+
+// largeBatchSpans cannot be the default of min_size: a queue_size or max_size below it would be refused.
+const largeBatchSpans = 16384
+
+// queueOfRows lets batches grow larger where their timing and size are left to the exporter, and the queue does not count spans.
+func (c *Config) queueOfRows() configoptional.Optional[exporterhelper.QueueBatchConfig] {
+	if !c.paces() || c.minSizeSet || c.Queue.Get().Sizer != exporterhelper.RequestSizerTypeRequests {
+		return c.Queue
+	}
+	queue := *c.Queue.Get()
+	batch := *queue.Batch.Get()
+	batch.MinSize = largeBatchSpans
+	queue.Batch = configoptional.Some(batch)
+	return configoptional.Some(queue)
 }
 
 // Validate refuses the settings under which an acknowledged span could be lost.

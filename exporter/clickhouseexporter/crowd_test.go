@@ -133,6 +133,14 @@ func TestLargeBatchesTakeTurns(t *testing.T) {
 	}
 }
 
+func TestBatchesGrowPastMinSizeUnlessItIsSet(t *testing.T) {
+	small := request{spans: 4096, spanSize: 500}
+	writes, _ := converse(t, nil, small, 6, 6, 6, 6)
+	assert.Equal(t, largeBatchSpans, slices.Max(writes))
+	writes, _ = converse(t, map[string]any{"sending_queue::batch::min_size": 8192}, small, 6, 6, 6, 6)
+	assert.Equal(t, 8192, slices.Max(writes))
+}
+
 func TestWhichBatchesWaitTheirTime(t *testing.T) {
 	_, took := converse(t, nil, request{1, 1000}, 10, 10)
 	assert.Greater(t, took, 10*defaultFlushTimeout, "small ones")

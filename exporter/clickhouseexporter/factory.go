@@ -34,7 +34,7 @@ func defaultConfig() component.Config {
 	queue.QueueSize = 10_000
 	batch := *queue.Batch.GetOrInsertDefault()
 	batch.FlushTimeout = defaultFlushTimeout
-	batch.MinSize = 16384
+	batch.MinSize = 8192
 	queue.Batch = configoptional.Some(batch)
 
 	// The sender retries, on a 503. Waiting here would only hold its memory longer.
@@ -63,7 +63,7 @@ func create(ctx context.Context, settings exporter.Settings, config component.Co
 	var err error
 	if c.batchesRows() {
 		queued, err = xexporterhelper.NewTracesRequest(ctx, settings, writer.newRequest, writeRows,
-			append(options, xexporterhelper.WithQueueBatch(c.Queue, xexporterhelper.QueueBatchSettings{}))...)
+			append(options, xexporterhelper.WithQueueBatch(c.queueOfRows(), xexporterhelper.QueueBatchSettings{}))...)
 	} else {
 		queued, err = exporterhelper.NewTraces(ctx, settings, c, writer.write, append(options, exporterhelper.WithQueue(c.Queue))...)
 	}

@@ -15,7 +15,7 @@ sending_queue:
     batch:
       enabled: true
       flush_timeout: 100ms
-      min_size: 16384
+      min_size: 8192
 
 tests:
   host: newHost(t)

@@ -27,7 +27,7 @@ func NewDefaultSendingQueueConfig() configoptional.Optional[exporterhelper.Queue
 	cfg.NumConsumers = 2
 	batchCfg := *cfg.Batch.GetOrInsertDefault()
 	batchCfg.FlushTimeout = 100000000
-	batchCfg.MinSize = 16384
+	batchCfg.MinSize = 8192
 	cfg.Batch = configoptional.Some(batchCfg)
 	return configoptional.Some(cfg)
 }
