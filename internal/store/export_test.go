@@ -5,11 +5,13 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/spanledger/spanledger/internal/store/backlog"
 	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/horizon"
 	"github.com/spanledger/spanledger/internal/store/related"
 	"github.com/spanledger/spanledger/internal/store/rows"
 	"github.com/spanledger/spanledger/internal/store/settle"
+	"github.com/spanledger/spanledger/internal/store/sqltext"
 	"github.com/spanledger/spanledger/internal/store/verdict"
 )
 
@@ -42,6 +44,23 @@ func (db *DB) SettleHalfway(ctx context.Context) error {
 		}
 	}
 	return err
+}
+
+// JudgeHalfway rewrites a large trace's verdicts as a round of the backlog would that then died.
+func (db *DB) JudgeHalfway(ctx context.Context) error {
+	entries, _, err := backlog.Read(ctx, db.conn, sqltext.Conditions{backlog.IsWaiting})
+	if err != nil {
+		return err
+	}
+	var judge verdict.Judge
+	entry := entries[0]
+	err = judge.Hear(ctx, db.conn, related.Request{
+		Seeds: []related.Strand{entry.Strand}, Horizon: entry.Due, Index: related.Index{}, Allowance: related.Allowance{entry.Scope: settle.HeavyRound},
+	})
+	if err != nil {
+		return err
+	}
+	return judge.Store(ctx, db.conn, entry.Judged, related.Inserts{})
 }
 
 // AlterOnNodes changes a table behind the store's back.

@@ -279,6 +279,29 @@ func TestATracePastTheLimitSpoilsNothingElse(t *testing.T) {
 	assert.EqualValues(t, 4, erased)
 }
 
+func TestClosingATraceTellsOfARoundThatDied(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, enginetest.Start(t))
+	s.db.StopBackground()
+	s.other.StopBackground()
+	s.cutSlicesAt(500)
+	agent := s.agent("hot")
+	const named = 2 * verdict.LargeTrace
+	s.write(t, s.children(agent, 0, named)...)
+	s.summarize(t)
+	s.write(t, agent)
+	s.spend(t, "another") // sets the trace aside, and does not judge it
+	require.NoError(t, s.db.JudgeHalfway(t.Context()))
+
+	// Only the index has to say that the trace is past its limit.
+	s.exec(t, fmt.Sprintf("INSERT INTO trace_index SELECT * REPLACE (%d AS events) FROM trace_index WHERE key = %d LIMIT 1",
+		ledger.MaxJudged, ledger.TraceKey(agent.TraceID)))
+	spend := s.final(t, "hot")
+	assert.Equal(t, []ledger.Caveat{{Cause: ledger.TraceTooLarge, ProjectID: "hot", TraceID: agent.TraceID}}, spend.Caveats)
+	require.Len(t, spend.Rows, 1)
+	assert.Equal(t, []any{"ana", uint64(named + 1)}, []any{spend.Rows[0].Key, spend.Rows[0].Events})
+}
+
 // One request touches many traces that are each small, but together far more than it justifies reading.
 func TestManyTracesAtOnceWaitTheirTurn(t *testing.T) {
 	t.Parallel()

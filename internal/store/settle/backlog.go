@@ -3,14 +3,17 @@ package settle
 import (
 	"cmp"
 	"context"
+	"errors"
+	"runtime/debug"
 	"slices"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/backlog"
 	"github.com/spanledger/spanledger/internal/store/related"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
-	"github.com/spanledger/spanledger/internal/store/verdict"
 )
 
 // The events that one round of the backlog may read. A light round takes a tenth of a second, and waits for no other.
@@ -20,8 +23,14 @@ const (
 	HeavyRound = 2 * ledger.MaxJudged
 )
 
-// workBacklog gives each project and source one round in turn, until none waits.
+// workBacklog gives each project and source one round in turn, until none waits. Heavy rounds run beside the light ones,
+// so that a large trace holds up neither the others nor its own closing.
 func (st *Settler) workBacklog(ctx context.Context) error {
+	wanted, abandon := context.WithCancel(ctx)
+	defer abandon()
+	var beside errgroup.Group
+	beside.SetLimit(1)
+	defer func() { _ = beside.Wait() }()
 	for {
 		entries, total, err := backlog.Read(ctx, st.db, sqltext.Conditions{backlog.IsWaiting})
 		if err != nil {
@@ -29,99 +38,88 @@ func (st *Settler) workBacklog(ctx context.Context) error {
 		}
 		st.note(func(s *Status) { s.Waiting = int64(total) })
 		if len(entries) == 0 {
+			abandon()
 			return nil
 		}
 		began := time.Now()
-		if err := st.judgeWaiting(ctx, entries); err != nil {
+		left, err := st.lightRounds(ctx, entries)
+		if len(left) > 0 {
+			beside.TryGo(func() error {
+				began := time.Now()
+				if err := st.heavyRounds(ctx, wanted, left); err != nil && !errors.Is(wanted.Err(), context.Canceled) {
+					st.fail(err)
+				}
+				pauseAfter(wanted, began)
+				return nil
+			})
+		}
+		if err != nil {
 			return err
 		}
-		// A trace that never stops growing takes at most half of the time.
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-time.After(max(time.Since(began), Interval/4)):
-		}
-		if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) < settleTimeout/2 {
+		pauseAfter(ctx, began)
+		if deadline, ok := ctx.Deadline(); ctx.Err() != nil || ok && time.Until(deadline) < settleTimeout/2 {
 			return nil
 		}
 	}
 }
 
-// judgeWaiting gives a round to each scope that has entries. One that fails keeps no other waiting.
-func (st *Settler) judgeWaiting(ctx context.Context, entries []backlog.Entry) (failure error) {
+// pauseAfter lets a trace that never stops growing take at most half of the time.
+func pauseAfter(ctx context.Context, began time.Time) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(max(time.Since(began), Interval/4)):
+	}
+}
+
+// judgeWaiting gives a round to each scope that has entries.
+func (st *Settler) judgeWaiting(ctx context.Context, entries []backlog.Entry) error {
+	left, err := st.lightRounds(ctx, entries)
+	return cmp.Or(err, st.heavyRounds(ctx, ctx, left))
+}
+
+// lightRounds returns, by scope, the entries that did not fit. A scope that fails keeps no other waiting.
+func (st *Settler) lightRounds(ctx context.Context, entries []backlog.Entry) (left [][]backlog.Entry, failure error) {
 	byScope := map[ledger.Scope][]backlog.Entry{}
 	for _, entry := range entries {
 		byScope[entry.Scope] = append(byScope[entry.Scope], entry)
 	}
-	var heavy [][]backlog.Entry
 	for _, own := range byScope {
-		judged, err := st.round(ctx, own, lightRound)
+		judged, err := st.round(ctx, ctx, own, lightRound)
 		if failure = cmp.Or(failure, err); err == nil && judged < len(own) {
-			heavy = append(heavy, own[judged:])
+			left = append(left, own[judged:])
 		}
 	}
-	for _, own := range heavy {
-		failure = cmp.Or(failure, st.heavyRound(ctx, own))
+	return left, failure
+}
+
+func (st *Settler) heavyRounds(ctx, wanted context.Context, byScope [][]backlog.Entry) (failure error) {
+	for _, own := range byScope {
+		failure = cmp.Or(failure, st.heavyRound(ctx, wanted, own))
 	}
 	return failure
 }
 
-func (st *Settler) heavyRound(ctx context.Context, entries []backlog.Entry) error {
-	release, err := acquire(ctx, st.heavy)
+func (st *Settler) heavyRound(ctx, wanted context.Context, entries []backlog.Entry) error {
+	release, err := acquire(wanted, st.heavy)
 	if err != nil {
 		return err
 	}
 	defer release()
 	// The round before may have been of the same traces.
-	current, _, err := backlog.Read(ctx, st.db, sqltext.Conditions{
+	current, _, err := backlog.Read(wanted, st.db, sqltext.Conditions{
 		"organization_id = " + sqltext.Text(entries[0].OrganizationID), "scope = " + sqltext.Numbers([]ledger.Scope{entries[0].Scope}), backlog.IsWaiting,
 	})
-	wanted := map[related.Strand]int64{}
+	due := map[related.Strand]int64{}
 	for _, entry := range entries {
-		wanted[entry.Strand] = entry.Due
+		due[entry.Strand] = entry.Due
 	}
-	current = slices.DeleteFunc(current, func(e backlog.Entry) bool { return e.Judged >= wanted[e.Strand] })
+	current = slices.DeleteFunc(current, func(e backlog.Entry) bool { return e.Judged >= due[e.Strand] })
+	if len(current) > 0 {
+		// Otherwise the heap may grow to twice the round's size before Go notices that it is over.
+		defer debug.FreeOSMemory()
+	}
 	for judged := 0; err == nil && judged == 0 && len(current) > 0; current = current[:len(current)/2] {
-		judged, err = st.round(ctx, current, HeavyRound)
+		judged, err = st.round(ctx, wanted, current, HeavyRound)
 	}
 	return err
-}
-
-// round judges as many entries of one scope as fit, and moves those to the front.
-func (st *Settler) round(ctx context.Context, entries []backlog.Entry, allowance uint64) (judged int, err error) {
-	request := related.Request{
-		Index: related.Index{}, Allowance: related.Allowance{entries[0].Scope: allowance}, Force: allowance == HeavyRound && len(entries) == 1,
-	}
-	since := entries[0].Judged
-	for _, entry := range entries {
-		request.Seeds, request.Horizon, since = append(request.Seeds, entry.Strand), max(request.Horizon, entry.Due), min(since, entry.Judged)
-	}
-	if request.Crowded, err = backlog.Crowded(ctx, st.db); err != nil {
-		return 0, err
-	}
-	var judge verdict.Judge
-	if err := judge.Hear(ctx, st.db, request); err != nil {
-		return 0, err
-	}
-	revised := related.Inserts{}
-	if err := judge.Store(ctx, st.db, since, revised); err != nil {
-		return 0, err
-	}
-	noticed, err := Reopen(ctx, st.db, revised)
-	if err != nil {
-		return 0, err
-	}
-	for i, seed := range judge.Seeds {
-		if seed.Outcome == related.Deferred {
-			continue
-		}
-		e := &entries[i]
-		e.Judged, e.Noticed, e.Closed, e.Partners = request.Horizon, noticed, seed.Outcome == related.TooLarge, seed.Partners
-		if seed.Outcome == related.Unpaired {
-			e.Unpaired = e.Judged
-		}
-		entries[judged], entries[i] = entries[i], entries[judged]
-		judged++
-	}
-	return judged, backlog.Write(ctx, st.db, entries[:judged])
 }
