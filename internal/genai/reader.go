@@ -52,14 +52,12 @@ func (r *Reader) setSpan(scope string, span ptrace.Span) {
 	r.scope, r.current = scope, span
 }
 
+func (r *Reader) lookUp(key string) *indexedKey { return r.index.keys[key] }
+
 func (r *Reader) load(l *layer, attributes pcommon.Map) {
 	l.ranks = [fieldCount]uint64{}
 	for key, value := range attributes.All() {
-		memo := r.keys.Slot(key)
-		if memo.Key != key {
-			memo.Key, memo.Value = key, r.index.keys[key]
-		}
-		if known := memo.Value; known != nil {
+		if known := r.keys.Get(key, r.lookUp); known != nil {
 			l.values[known.slot] = value
 			l.mark(known)
 		}

@@ -6,18 +6,16 @@ const slotBits = 9
 
 // Memo holds values for some keys. Keys that share a slot push each other out, so it never grows. Its zero value is empty.
 type Memo[V any] struct {
-	slots [1 << slotBits]Slot[V]
+	slots [1 << slotBits]slot[V]
 }
 
-// Slot is the place of one key at a time.
-type Slot[V any] struct {
-	Value V
-	Key   string
+type slot[V any] struct {
+	value V
+	key   string
 }
 
-// Slot returns the place of a key. Its value is that key's only if its Key is, which for an unused slot is the empty one.
-func (m *Memo[V]) Slot(key string) *Slot[V] {
-	const multiplier = 0x9E3779B97F4A7C15
+// Get returns what compute gives for a key, and calls it only where that is not remembered.
+func (m *Memo[V]) Get(key string, compute func(key string) V) V {
 	hash := uint64(len(key))
 	switch end := len(key); {
 	case end >= 16:
@@ -30,12 +28,10 @@ func (m *Memo[V]) Slot(key string) *Slot[V] {
 			hash = hash<<8 | uint64(key[i])
 		}
 	}
-	return &m.slots[hash*multiplier>>(64-slotBits)]
-}
-
-// word compiles to one load.
-func word(text string) uint64 {
-	_ = text[7]
-	return uint64(text[0]) | uint64(text[1])<<8 | uint64(text[2])<<16 | uint64(text[3])<<24 |
-		uint64(text[4])<<32 | uint64(text[5])<<40 | uint64(text[6])<<48 | uint64(text[7])<<56
+	s := &m.slots[hash*multiplier>>(64-slotBits)]
+	// An unused slot has the empty key too.
+	if s.key != key || key == "" {
+		s.key, s.value = key, compute(key)
+	}
+	return s.value
 }

@@ -11,6 +11,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/xpdata"
 
 	"github.com/spanledger/spanledger/internal/attr"
+	"github.com/spanledger/spanledger/internal/keymemo"
 )
 
 // cleaner makes a sender's data safe for everything after it: valid UTF-8, finite
@@ -74,7 +75,7 @@ func (c *cleaner) keysAreClean(attributes pcommon.Map, dropReserved bool) bool {
 	}
 	c.keys.reset()
 	for key := range attributes.All() {
-		hash, ascii := digest(key)
+		hash, ascii := keymemo.Digest(key)
 		clean := len(key) <= c.maxValueBytes && (ascii || utf8.ValidString(key))
 		if !clean || (dropReserved && attr.Reserved(key)) || !c.keys.add(key, hash) {
 			return false
@@ -139,7 +140,7 @@ func (c *cleaner) isClean(text string) bool {
 	// ValidString is quick on long text only.
 	const short = 64
 	if len(text) < short {
-		if _, ascii := digest(text); ascii {
+		if _, ascii := keymemo.Digest(text); ascii {
 			return true
 		}
 	}

@@ -85,15 +85,3 @@ func TestTextIsCutOnACharacterBoundary(t *testing.T) {
 	// Repair makes this longer than the limit that it fitted.
 	assert.LessOrEqual(t, len((&cleaner{maxValueBytes: 256}).text(strings.Repeat("a\xff", 128))), 256)
 }
-
-func TestDigestSeesEveryByte(t *testing.T) {
-	for length := range 40 {
-		plain := strings.Repeat("a", length)
-		_, ascii := digest(plain)
-		require.True(t, ascii)
-		for position := range length {
-			_, ascii = digest(plain[:position] + "\x80" + plain[position+1:])
-			require.False(t, ascii, "byte %d of %d", position, length)
-		}
-	}
-}

@@ -88,8 +88,6 @@ func (c *Spans) reset() {
 	clear(c.keys)
 	c.keys = c.keys[:0]
 	c.indexOf = keymemo.Memo[uint32]{}
-	// An unused slot says that the empty key has index 0.
-	c.intern("")
 }
 
 func (c *Spans) intern(key string) uint32 {
@@ -114,11 +112,7 @@ func (c *Spans) appendAttributes(r *record, attributes pcommon.Map, nameBits uin
 	c.fields.Reset()
 	carried := false
 	attributes.Range(func(key string, value pcommon.Value) bool {
-		memo := c.indexOf.Slot(key)
-		if memo.Key != key {
-			memo.Key, memo.Value = key, c.intern(key)
-		}
-		index := memo.Value
+		index := c.indexOf.Get(key, c.intern)
 		info := &c.keys[index]
 		if info.set != nil {
 			info.set(r, value)

@@ -17,7 +17,7 @@ type builder struct {
 	// pending is where the messages being decoded have their attributes, innermost last.
 	pending []extent
 	maps    xpdata.MapBuilder
-	keys    keymemo.Memo[struct{}]
+	keys    keymemo.Memo[string]
 }
 
 // buildTraces reports false for a body that has to be left to pdata.

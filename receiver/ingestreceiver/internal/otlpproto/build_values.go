@@ -36,11 +36,7 @@ func (b *builder) attributes(into pcommon.Map, message string, first, room int) 
 
 // share gives equal keys one string. Each later step then compares them by address, and finds them in the processor's cache.
 func (b *builder) share(key string) string {
-	memo := b.keys.Slot(key)
-	if memo.Key != key {
-		memo.Key = key
-	}
-	return memo.Key
+	return b.keys.Get(key, func(key string) string { return key })
 }
 
 func (b *builder) keyValue(data string) (key, value string) {
