@@ -22,12 +22,26 @@ type dimension struct {
 	// of and when are what rows are grouped by: an expression of columns, and one of time. Either may be empty.
 	of, when string
 	// value is a function of those two, and is worked out once for each group. Several groups may have one value.
+	// With a directory it is the text that directory's look-up takes.
 	value string
-	// lookUp, if set, gives the value from the text of stored. A query of that need not bring the directory along, which takes long to plan.
-	stored string
-	lookUp func(stored string) string
+	// directory is set where the value depends on aliases or teams.
+	directory directory
 	// facets is what a kind of summary must keep to tell the value.
 	facets []summary.Facet
+}
+
+// directory finishes a dimension's value, in SQL or afterwards in Go. Either takes long to build, and the SQL to plan, so each is made on demand.
+type directory interface {
+	inSQL() string
+	lookUp() func(value string) string
+}
+
+// fullValue is the value that a report shows.
+func (d dimension) fullValue() string {
+	if d.directory == nil {
+		return d.value
+	}
+	return d.directory.inSQL()
 }
 
 // tagReader is the expression of a tag's value in some table.

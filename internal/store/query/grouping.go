@@ -110,8 +110,8 @@ func (g grouping) query(p portion, label string) string {
 		if p.names != "" && len(d.facets) > 0 {
 			d.of = p.names
 		}
-		if g.storedKeys && d.lookUp != nil {
-			d.value = d.stored
+		if !g.storedKeys {
+			d.value = d.fullValue()
 		}
 		keys[i], groups = d.value, append(groups, d.of, d.when)
 	}
@@ -146,7 +146,8 @@ func (g grouping) query(p portion, label string) string {
 // lookUpKeys finishes the cells of a query with storedKeys.
 func (g grouping) lookUpKeys(cells []cell) {
 	for key, by := range g.by {
-		if lookUp := dimensionOf(by, g.filter, sqltext.Tag).lookUp; lookUp != nil {
+		if directory := dimensionOf(by, g.filter, sqltext.Tag).directory; directory != nil {
+			lookUp := directory.lookUp()
 			for i := range cells {
 				cells[i].keys[key] = lookUp(cells[i].keys[key])
 			}

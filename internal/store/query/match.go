@@ -36,7 +36,7 @@ func matchCondition(match ledger.Match, filter ledger.Filter, tag tagReader) str
 	if !match.By.Known() {
 		return "false"
 	}
-	return dimensionOf(match.By, filter, tag).value + " = " + sqltext.Text(match.Value)
+	return dimensionOf(match.By, filter, tag).fullValue() + " = " + sqltext.Text(match.Value)
 }
 
 // onlyUsers lists the stored names that the filter is narrowed to, if it names a user.

@@ -18,16 +18,28 @@ const actor = "attributed_actor"
 // personDimension is ledger.People.PersonOf of the actor.
 func personDimension(people *ledger.People) dimension {
 	d := dimension{of: actor, value: sqltext.Person(actor), facets: []summary.Facet{summary.User}}
-	var names, persons []string
-	personOf := map[string]string{}
-	for _, alias := range people.Aliases() {
-		names, persons, personOf[alias.Name] = append(names, alias.Name), append(persons, alias.Person), alias.Person
-	}
-	if len(names) > 0 {
-		d.stored, d.value = d.value, fmt.Sprintf("transform(%s, [%s], [%s])", d.value, textList(names), textList(persons))
-		d.lookUp = func(name string) string { return cmp.Or(personOf[name], name) }
+	if known := people.Aliases(); len(known) > 0 {
+		d.directory = aliases(known)
 	}
 	return d
+}
+
+type aliases []ledger.Alias
+
+func (all aliases) inSQL() string {
+	names, persons := make([]string, len(all)), make([]string, len(all))
+	for i, alias := range all {
+		names[i], persons[i] = alias.Name, alias.Person
+	}
+	return fmt.Sprintf("transform(%s, [%s], [%s])", sqltext.Person(actor), textList(names), textList(persons))
+}
+
+func (all aliases) lookUp() func(string) string {
+	personOf := make(map[string]string, len(all))
+	for _, alias := range all {
+		personOf[alias.Name] = alias.Person
+	}
+	return func(name string) string { return cmp.Or(personOf[name], name) }
 }
 
 // storedNames lists a person's names as sqltext.Person gives them.

@@ -71,7 +71,7 @@ func (r *Reader) rank(ctx context.Context, events eventSource, c contest) (ranki
 	keys := make([]string, len(c.by))
 	for i, by := range c.by {
 		d := dimensionOf(by, c.filter, sqltext.Tag)
-		if keys[i] = d.value; by.IsFine() || by.IsTime() {
+		if keys[i] = d.fullValue(); by.IsFine() || by.IsTime() {
 			keys[i] = cmp.Or(d.of, d.when)
 		}
 	}

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -71,30 +72,54 @@ func (r roster) dimension() dimension {
 	if len(r.stints) == 0 {
 		return d
 	}
-	movers := roster{asked: r.asked}
-	var names, teams, moverNames []string
-	for _, s := range r.stints {
-		if s.period == r.asked {
-			names, teams = append(names, s.name), append(teams, s.team)
-		} else {
-			movers.stints, moverNames = append(movers.stints, s), append(moverNames, s.name)
-		}
-	}
-	millis := fmt.Sprintf("toInt64(%d)", r.asked.since)
-	if len(movers.stints) > 0 {
-		// Only those who move need a group for each epoch.
-		d.when = fmt.Sprintf("if(%s, %s, %s)", isAnyOf(slices.Compact(moverNames)), r.epoch(), millis)
-		d.value, millis = movers.teamAt(d.when), d.when
-	}
-	if len(names) > 0 {
-		d.value = fmt.Sprintf("transform(%s, [%s], [%s], %s)", sqltext.Person(actor), textList(names), textList(teams), d.value)
-	}
-	d.stored, d.lookUp = fmt.Sprintf("concat(toString(%s), ' ', %s)", millis, sqltext.Person(actor)), r.teamFinder()
+	d.when = r.movers().epochOfMovers()
+	d.value = fmt.Sprintf("concat(toString(%s), ' ', %s)", cmp.Or(d.when, fmt.Sprintf("toInt64(%d)", r.asked.since)), sqltext.Person(actor))
+	d.directory = r
 	return d
 }
 
-// teamFinder gives the team of a time in Unix milliseconds and a name, with a space between.
-func (r roster) teamFinder() func(string) string {
+// movers keeps the stints that do not last the whole period.
+func (r roster) movers() roster {
+	movers := roster{asked: r.asked}
+	for _, s := range r.stints {
+		if s.period != r.asked {
+			movers.stints = append(movers.stints, s)
+		}
+	}
+	return movers
+}
+
+// epochOfMovers is epoch for the roster's own names, as only those who move need a group for each. It is empty where there are none.
+func (r roster) epochOfMovers() string {
+	if len(r.stints) == 0 {
+		return ""
+	}
+	names := make([]string, len(r.stints))
+	for i, s := range r.stints {
+		names[i] = s.name
+	}
+	return fmt.Sprintf("if(%s, %s, toInt64(%d))", isAnyOf(slices.Compact(names)), r.epoch(), r.asked.since)
+}
+
+func (r roster) inSQL() string {
+	team := "''"
+	if movers := r.movers(); len(movers.stints) > 0 {
+		team = movers.teamAt(movers.epochOfMovers())
+	}
+	var names, teams []string
+	for _, s := range r.stints {
+		if s.period == r.asked {
+			names, teams = append(names, s.name), append(teams, s.team)
+		}
+	}
+	if len(names) == 0 {
+		return team
+	}
+	return fmt.Sprintf("transform(%s, [%s], [%s], %s)", sqltext.Person(actor), textList(names), textList(teams), team)
+}
+
+// lookUp gives the team of a time in Unix milliseconds and a name, with a space between.
+func (r roster) lookUp() func(string) string {
 	stints := map[string][]stint{}
 	for _, s := range r.stints {
 		stints[s.name] = append(stints[s.name], s)

@@ -61,7 +61,7 @@ func (r *Reader) readRuns(ctx context.Context, events eventSource, filter ledger
 			argMin(action, (notEmpty(parent_span_id), event_time, span_id)), %s,
 			argMin(project_id, (event_time, span_id, received_at)), argMin(source_id, (event_time, span_id, received_at)),
 			arraySlice(arraySort(groupUniqArrayIf(target, counts_as = %d AND target != '')), 1, %d), uniqExact(trace_id), sum(%s)%s GROUP BY %s`,
-		hash, d.value, strings.Join(firsts, ", "), ledger.ModelCall, ledger.MaxRunModels, strings.Join(summary.Terms(), "), sum("),
+		hash, d.fullValue(), strings.Join(firsts, ", "), ledger.ModelCall, ledger.MaxRunModels, strings.Join(summary.Terms(), "), sum("),
 		events.from(slices.Concat(filterConditions(filter), only)), d.of)
 	runs := map[uint64][]ledger.Run{}
 	var run ledger.Run
