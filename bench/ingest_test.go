@@ -76,9 +76,15 @@ func startSpanledger(b *testing.B) contender {
 // unpaced is settings for a trickle. The engine is reached by a DSN, as a server is, and naming the default turns off the pacing that only servers get.
 const unpaced = "{exporters: {clickhouse_ledger: {sending_queue: {batch: {flush_timeout: 100ms}}}}}"
 
-func startSpanledgerOn(b *testing.B, options engine.Options, settings string) contender {
+func startSpanledgerOn(b *testing.B, options engine.Options, settings ...string) contender {
 	server := enginetest.StartWith(b, options)
-	c := harness.Start(b, harness.Options{Backend: &harness.Backend{DSN: server.DSN()}, Overlay: settings})
+	c := harness.Prepare(b, harness.Options{Backend: &harness.Backend{DSN: server.DSN()}})
+	for _, yaml := range settings {
+		if yaml != "" {
+			c.Args = append(c.Args, "--config", "yaml:"+yaml)
+		}
+	}
+	c.Restart(b)
 	return contender{c, server.PID(), c.Default().NewKey(b, "--project", "default").Secret, func(spans int, tokensInput uint64) {
 		require.EqualValues(b, spans, harness.Query[uint64](b, c, "SELECT count() FROM recorded_spans"))
 		require.Equal(b, tokensInput, harness.Query[uint64](b, c, "SELECT sum(tokens_input) FROM governance_kpis WHERE actor != ''"))

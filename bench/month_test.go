@@ -43,7 +43,7 @@ type month struct {
 func newMonth(b *testing.B, spans int, onlyEvents bool) month {
 	stretches := max(30, (spans+maxSent-1)/maxSent)
 	requests, stretch := spans/stretches/spansPerRequest+1, monthLength/time.Duration(stretches)
-	c, plain, each := startSpanledgerOn(b, engine.Options{Sync: true}, unpaced), shape{splitEvery: readsShape.splitEvery}, requests*spansPerRequest/2
+	c, plain, each := startSpanledgerOn(b, engine.Options{Sync: true}, unpaced, *overlay), shape{splitEvery: readsShape.splitEvery}, requests*spansPerRequest/2
 	m := month{archive: archive{c, c.Default(), c.Default().NewSource(b), newWorkload(plain, 1, each, stretch), newWorkload(plain, 2, each, stretch)}}
 	m.org.CLI(b, "org", "update", "default", "--tag", "feature")
 	m.importPeople(b)

@@ -19,7 +19,7 @@ var soak = flag.Duration("soak", 10*time.Minute, "length of BenchmarkSmallReques
 // BenchmarkSingleSpans times one sender that waits for each span's acknowledgement.
 func BenchmarkSingleSpans(b *testing.B) {
 	const count = 500
-	c, w := startSpanledgerOn(b, engine.Options{Sync: true}, unpaced), newWorkload(shape{prompts: true}, 1, count, time.Minute)
+	c, w := startSpanledgerOn(b, engine.Options{Sync: true}, unpaced, *overlay), newWorkload(shape{prompts: true}, 1, count, time.Minute)
 	var waits []time.Duration
 	for range count / spansPerTrace {
 		trace := w.request(spansPerTrace, true)
