@@ -31,8 +31,8 @@ func (r *Registry) Start(ctx context.Context) {
 
 	background, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	var loops sync.WaitGroup
-	loops.Go(func() { repeat(background, pollInterval, refresh) })
-	loops.Go(func() { repeat(background, flushInterval, flush) })
+	loops.Go(func() { beat.Repeat(background, pollInterval, func() { refresh(background) }) })
+	loops.Go(func() { beat.Repeat(background, flushInterval, func() { flush(background) }) })
 	r.stop = func() {
 		cancel()
 		loops.Wait()
@@ -64,16 +64,5 @@ func (r *Registry) logOutages(down, up string, work func(context.Context) error)
 			r.logger.Info(up)
 		}
 		failing = err != nil
-	}
-}
-
-func repeat(ctx context.Context, interval time.Duration, work func(context.Context)) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-beat.After(interval):
-			work(ctx)
-		}
 	}
 }

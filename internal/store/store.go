@@ -89,8 +89,7 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 	}
 	report(err)
 
-	monitor, settler := health.New(c, migrator.Prepare, logger), settle.New(c, logger)
-	monitor.Unshared = options.Embedded
+	monitor, settler := health.New(c, migrator.Prepare, !options.Embedded, logger), settle.New(c, logger)
 	keeper := history.New(c, logger)
 	db := &DB{
 		HistoryKeeper: keeper,

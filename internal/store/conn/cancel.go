@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/ClickHouse/clickhouse-go/v2"
+
+	"github.com/spanledger/spanledger/internal/beat"
 )
 
 const killInterval = 100 * time.Millisecond
@@ -27,7 +29,7 @@ func (n Node) killable(ctx context.Context) (queryCtx context.Context, finish fu
 		ctx, cancel := context.WithTimeout(running, ProbeTimeout)
 		defer cancel()
 		// Again and again, as the query may not have begun. If all fail, it runs to its end or its deadline.
-		Every(ctx, killInterval, func() { _ = n.killer.Exec(ctx, "KILL QUERY WHERE query_id = ? ASYNC", id) })
+		beat.Every(ctx, killInterval, func() { _ = n.killer.Exec(ctx, "KILL QUERY WHERE query_id = ? ASYNC", id) })
 	})
 	return clickhouse.Context(deadlineOnly{ctx}, clickhouse.WithQueryID(id)), func() {
 		stop()

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/spanledger/spanledger/internal/beat"
 	"github.com/spanledger/spanledger/internal/store/schema"
 )
 
@@ -60,10 +61,10 @@ func (c *Conn) Resting() (asOf time.Time, resting bool) {
 	return c.rest.seenAt, time.Since(c.rest.seenAt) < pulseLife && c.rest.seenAt.Sub(c.rest.changedAt) > restAfter
 }
 
-// EveryUnlessResting is Every for work that follows from what is stored. Once it has finished, it is seldom called until that changes.
+// EveryUnlessResting is beat.Every for work that follows from what is stored. Once it has finished, it is seldom called until that changes.
 func (c *Conn) EveryUnlessResting(ctx context.Context, pause time.Duration, work func() (finished bool)) {
 	var finishedAt time.Time
-	Every(ctx, pause, func() {
+	beat.Every(ctx, pause, func() {
 		if _, resting := c.Resting(); resting && time.Since(finishedAt) < LongestRest {
 			return
 		}

@@ -8,6 +8,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/spanledger/spanledger/internal/beat"
 	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/schema"
 )
@@ -26,21 +27,26 @@ type Monitor struct {
 	prepare func(context.Context) error
 	logger  *zap.Logger
 	inserts insertRecord
+	// pulseAfter is the age from which a store at rest has its pulse taken again.
+	pulseAfter time.Duration
 	// soundAt is when a whole check last passed, and zero after one that failed.
 	soundAt time.Time
-	// Unshared says that no other collector changes the store, so that at rest every other check may be left out.
-	Unshared bool
 }
 
 // New takes the function that makes the connection ready, for a start that found ClickHouse down.
-func New(db *conn.Conn, prepare func(context.Context) error, logger *zap.Logger) *Monitor {
-	return &Monitor{db: db, prepare: prepare, logger: logger}
+// Where no other collector shares the store, every other check is left out at rest.
+func New(db *conn.Conn, prepare func(context.Context) error, shared bool, logger *zap.Logger) *Monitor {
+	m := &Monitor{db: db, prepare: prepare, logger: logger}
+	if !shared {
+		m.pulseAfter = healthInterval * 3 / 2
+	}
+	return m
 }
 
 // Watch finishes a start that found ClickHouse down, and then reports whether it works.
 func (m *Monitor) Watch(ctx context.Context, report func(error)) {
 	var last error
-	conn.Every(ctx, healthInterval, func() {
+	beat.Every(ctx, healthInterval, func() {
 		err := m.checkOrPulse(ctx)
 		if ctx.Err() != nil {
 			return
@@ -62,7 +68,7 @@ func (m *Monitor) Watch(ctx context.Context, report func(error)) {
 // checkOrPulse lets the pulse alone show that a store at rest still answers.
 func (m *Monitor) checkOrPulse(ctx context.Context) error {
 	if asOf, resting := m.db.Resting(); resting && time.Since(m.soundAt) < conn.LongestRest {
-		if m.Unshared && time.Since(asOf) < healthInterval*3/2 {
+		if time.Since(asOf) < m.pulseAfter {
 			return nil
 		}
 		return m.db.Pulse(ctx)

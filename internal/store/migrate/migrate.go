@@ -10,6 +10,7 @@ import (
 	"github.com/ClickHouse/ch-go/proto"
 	"go.uber.org/zap"
 
+	"github.com/spanledger/spanledger/internal/beat"
 	"github.com/spanledger/spanledger/internal/store/conn"
 	"github.com/spanledger/spanledger/internal/store/schema"
 )
@@ -53,7 +54,7 @@ func (m *Migrator) ensureSchemaWatched(ctx context.Context) error {
 	defer watch.Wait()
 	ctx, cancel := context.WithTimeout(ctx, migrateTimeout)
 	defer cancel()
-	watch.Go(func() { conn.Every(ctx, time.Second, func() { _ = m.db.Probe(ctx, "SELECT 1") }) })
+	watch.Go(func() { beat.Every(ctx, time.Second, func() { _ = m.db.Probe(ctx, "SELECT 1") }) })
 	if err := m.ensureSchema(ctx); err != nil {
 		return err
 	}
