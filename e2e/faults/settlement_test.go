@@ -18,6 +18,9 @@ import (
 // settlementFaults happen in every deployment.
 var settlementFaults = []fault{{"the clock steps back", stepClockBack}, {"a hot trace", sendHotTrace}}
 
+// settlementPatience allows for four deployments that are each sent all that the machine can take.
+const settlementPatience = 4 * harness.Patience
+
 // stepClockBack puts the last row of the trail ten minutes ahead of the clock, which is all that a step back is to the store.
 // The clock never catches up, so the later faults happen while it is behind.
 func stepClockBack(t *testing.T, r *run) {
@@ -60,5 +63,7 @@ func sendHotTrace(t *testing.T, r *run) {
 		if assert.Equal(c, wantNamed, spend.Provisional) && wantNamed {
 			assert.Equal(c, []string{string(ledger.TraceTooLarge), id.String()}, []string{spend.Caveats[0].Cause, spend.Caveats[0].TraceID})
 		}
-	}, harness.Patience, 250*time.Millisecond)
+	}, settlementPatience, 250*time.Millisecond)
+	// A round that was already writing its verdicts goes on to its end.
+	require.Eventually(t, func() bool { return r.resident(t) < maxResident*2/3 }, settlementPatience, 250*time.Millisecond, "the trace's memory is kept")
 }

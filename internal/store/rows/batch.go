@@ -23,6 +23,9 @@ const latestStart = 9214646400 * pcommon.Timestamp(time.Second)
 // maxNameLength bounds a name that every event of a resource or scope repeats.
 const maxNameLength = 256
 
+// keptScratch is the most events for which scratch space outlasts a request. Each takes about a kilobyte.
+const keptScratch = 4096
+
 // Batch is the rows that some requests give in each table. It keeps nothing else of them, and is reused.
 type Batch struct {
 	Spans  *Spans
@@ -107,6 +110,9 @@ func (b *Batch) Add(traces ptrace.Traces) {
 	clear(b.events)
 	b.tags.forget()
 	b.events, b.record = b.events[:0], record{}
+	if cap(b.events) > keptScratch {
+		b.events, b.resolver = nil, totals.Resolver{}
+	}
 }
 
 // Stamp gives the rows their time of receipt.
