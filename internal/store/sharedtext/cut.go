@@ -1,40 +1,38 @@
 package sharedtext
 
-import "math/rand/v2"
-
-const (
-	// A piece has about 512 bytes. Shorter ones cost more rows and memory, and longer ones leave more text in each span.
-	minPiece, maxPiece = 256, 2048
-	// window is how many bytes decide a cut, and cutBits how rare one is.
-	window, cutBits = 64, 8
+import (
+	"encoding/binary"
+	"math/bits"
 )
 
-var gear = func() (table [256]uint64) {
-	random := rand.New(rand.NewPCG(1, 2))
-	for i := range table {
-		table[i] = random.Uint64()
-	}
-	return table
-}()
+// A piece has about 512 bytes. Shorter ones cost more rows and memory, and longer ones leave more text in each span.
+const minPiece, maxPiece = 256, 2048
+
+const (
+	// window is how many bytes one look reads, and places how many cuts it decides on.
+	window, places = 24, 7
+	lowBits        = 0x0101010101010101
+)
 
 // firstCut is the length of text's first piece, or 0 if text ends before it does. Cuts go by the bytes
-// before them, so a text that has grown, or lost its beginning, is mostly cut as it was before.
+// around them, so a text that has grown, or lost its beginning, is mostly cut as it was before.
 func firstCut(text []byte) int {
-	if len(text) < minPiece {
-		return 0
-	}
-	var hash uint64
-	for _, b := range text[minPiece-window : minPiece] {
-		hash = hash<<1 + gear[b]
-	}
-	for i, b := range text[minPiece:min(len(text), maxPiece)] {
-		if hash>>(64-cutBits) == 0 {
-			return minPiece + i
+	scanned := text[:min(len(text), maxPiece)]
+	for end := minPiece + places; end <= len(scanned); end += places {
+		if found := cutsIn((*[window]byte)(scanned[end-window : end])); found != 0 {
+			return end - places + bits.TrailingZeros64(found)/8
 		}
-		hash = hash<<1 + gear[b]
 	}
 	if len(text) >= maxPiece {
 		return maxPiece
 	}
 	return 0
+}
+
+// cutsIn hashes the window's last places at once, one in each byte of a word, and marks the first whose hash is zero with its byte's high bit.
+// The word's lowest byte only lends bits to the next.
+func cutsIn(w *[window]byte) uint64 {
+	load := binary.LittleEndian.Uint64
+	hashes := load(w[16:]) ^ load(w[13:])<<3 ^ load(w[7:])<<5 ^ load(w[0:])<<2 ^ 0x5B*lowBits | 1
+	return (hashes - lowBits) &^ hashes & (lowBits << 7)
 }

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// rememberedPieces bounds a Memory to about 35 MB, which stand for 250 MB of text.
+	// rememberedPieces bounds a Memory to about 45 MB, which stand for 250 MB of text.
 	rememberedPieces = 500_000
 	// poolWeight is what a pool itself takes, in pieces.
 	poolWeight = 8
@@ -121,10 +121,12 @@ func (m *Memory) fill(p *pool, pieces []piece, placed *Placement) (runs []Run) {
 	for i := range pieces {
 		next := &pieces[i]
 		var current *Run
+		var likely uint64
 		if i > 0 && next.skip == 0 {
 			current = &runs[len(runs)-1]
+			likely = current.end()
 		}
-		number, known := p.numbers[next.digest]
+		number, known := p.find(next.digest, likely)
 		if !known {
 			number = p.add(next, current)
 			m.homes[homeKey(next.digest, p.salt)] = p

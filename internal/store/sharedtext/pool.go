@@ -45,17 +45,27 @@ type pool struct {
 	// salt keeps the homes of different scopes apart.
 	salt    uint64
 	numbers map[digest]uint64
-	// lanes has the length of each lane.
-	lanes []uint32
+	// lanes has the same pieces by their numbers.
+	lanes [][]digest
 	bytes int
 	age   *list.Element
 }
 
+// find tries a number first. Most pieces follow the one before them, which spares a slow look into the map.
+func (p *pool) find(d digest, likely uint64) (number uint64, ok bool) {
+	if lane, place := int(likely>>laneShift), int(uint32(likely)); lane < len(p.lanes) && place < len(p.lanes[lane]) && p.lanes[lane][place] == d {
+		return likely, true
+	}
+	number, ok = p.numbers[d]
+	return number, ok
+}
+
 // holds is how many bytes of some pieces the pool has.
 func (p *pool) holds(pieces []piece) (bytes int) {
+	var next uint64
 	for i := range pieces {
-		if _, ok := p.numbers[pieces[i].digest]; ok {
-			bytes += len(pieces[i].text)
+		if number, ok := p.find(pieces[i].digest, next); ok {
+			bytes, next = bytes+len(pieces[i].text), number+1
 		}
 	}
 	return bytes
@@ -64,13 +74,13 @@ func (p *pool) holds(pieces []piece) (bytes int) {
 // add numbers a new piece: right after the last of a run, if there is one and that place is free.
 func (p *pool) add(added *piece, after *Run) uint64 {
 	lane := len(p.lanes)
-	if after != nil && uint32(after.end()) == p.lanes[after.First>>laneShift] {
+	if after != nil && int(uint32(after.end())) == len(p.lanes[after.First>>laneShift]) {
 		lane = int(after.First >> laneShift)
 	} else {
-		p.lanes = append(p.lanes, 0)
+		p.lanes = append(p.lanes, nil)
 	}
-	number := uint64(lane)<<laneShift | uint64(p.lanes[lane])
-	p.lanes[lane]++
+	number := uint64(lane)<<laneShift | uint64(len(p.lanes[lane]))
+	p.lanes[lane] = append(p.lanes[lane], added.digest)
 	p.numbers[added.digest], p.bytes = number, p.bytes+len(added.text)
 	return number
 }
