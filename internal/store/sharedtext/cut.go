@@ -32,7 +32,7 @@ func firstCut(text []byte) int {
 // cutsIn hashes the window's last places at once, one in each byte of a word, and marks the first whose hash is zero with its byte's high bit.
 // The word's lowest byte only lends bits to the next.
 func cutsIn(w *[window]byte) uint64 {
-	load := binary.LittleEndian.Uint64
-	hashes := load(w[16:]) ^ load(w[13:])<<3 ^ load(w[7:])<<5 ^ load(w[0:])<<2 ^ 0x5B*lowBits | 1
+	le := binary.LittleEndian
+	hashes := le.Uint64(w[16:]) ^ le.Uint64(w[13:])<<3 ^ le.Uint64(w[7:])<<5 ^ le.Uint64(w[0:])<<2 ^ 0x5B*lowBits | 1
 	return (hashes - lowBits) &^ hashes & (lowBits << 7)
 }
