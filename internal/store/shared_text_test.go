@@ -234,6 +234,12 @@ func textErased(t *testing.T, s *site) {
 	again := inTraceOf(ann, s.call("dee", system+quoted+own))
 	send(t, s.db, again)
 	s.requireWhole(t, bob, late, again)
+
+	// That write found its pool closed only once its span was stored, and stored the span again. An erasure finds both.
+	require.Equal(t, 2, s.count(t, "span_store", "position(toString(attributes), 'only-ann') > 0"))
+	_, err := s.db.Erase(t.Context(), s.org, "dee")
+	require.NoError(t, err)
+	assert.Zero(t, s.holds(t, "only-ann"))
 }
 
 func textLost(t *testing.T, s *site) {

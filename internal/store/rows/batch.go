@@ -115,8 +115,9 @@ func (b *Batch) Add(traces ptrace.Traces) {
 	}
 }
 
-// Stamp gives the rows their time of receipt.
+// Stamp gives the rows their time of receipt, and new positions each time.
 func (b *Batch) Stamp(receivedAt time.Time) {
+	proto.Reset(&b.Spans.receivedAt, &b.Spans.entry, &b.Events.receivedAt, &b.Events.entry, &b.Events.version, &b.Index.receivedAt)
 	// The random half keeps apart two batches of one nanosecond.
 	position := ledger.Position{ReceivedAt: receivedAt.UnixNano(), Entry: uint64(rand.Uint32()) << 32}
 	for range b.Len() {

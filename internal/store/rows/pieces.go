@@ -49,6 +49,7 @@ func (c *Pieces) Set(pieces []sharedtext.Piece) {
 
 // Refer tells the spans where their shared text is, which completes them. The references are in the order of the rows.
 func (c *Spans) Refer(references []sharedtext.Reference) {
+	proto.Reset(&c.textPool, &c.textRuns)
 	for row := range c.start {
 		var reference sharedtext.Reference
 		if len(references) > 0 && references[0].Row == row {

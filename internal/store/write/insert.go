@@ -1,9 +1,11 @@
 package write
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"time"
+	"sync"
 
 	"github.com/ClickHouse/ch-go/proto"
 	"golang.org/x/sync/errgroup"
@@ -22,8 +24,12 @@ func (w *Writer) Insert(ctx context.Context, batch *rows.Batch, approve func() e
 			if err != nil {
 				return err
 			}
-			batch.Stamp(receivedAt)
-			if err := w.insertBulk(ctx, s, batch, receivedAt); err != nil {
+			// Each try has positions of its own, so the spans of one that named stale text get no events.
+			for err = errStaleText; errors.Is(err, errStaleText); {
+				batch.Stamp(receivedAt)
+				err = w.text.place(ctx, batch, receivedAt, func(text placedText) error { return w.insertBulk(ctx, s, batch, text) })
+			}
+			if err != nil {
 				return err
 			}
 			s.Await(receivedAt)
@@ -32,12 +38,22 @@ func (w *Writer) Insert(ctx context.Context, batch *rows.Batch, approve func() e
 	})
 }
 
-// insertBulk writes two tables at once, so that their waits for the disk overlap.
-func (w *Writer) insertBulk(ctx context.Context, s *conn.Session, batch *rows.Batch, receivedAt time.Time) error {
-	var inserts errgroup.Group
-	inserts.Go(func() error { return w.text.insertSpans(ctx, s.Spans, batch, receivedAt) })
-	inserts.Go(func() error { return insert(ctx, w.db, s.Index, "trace_index", batch.Index.Input) })
-	return inserts.Wait()
+// insertBulk does two things at a time, so that their waits for the disk overlap.
+func (w *Writer) insertBulk(ctx context.Context, s *conn.Session, batch *rows.Batch, text placedText) error {
+	check := sync.OnceValue(func() error { return text.check(ctx) })
+	var beside errgroup.Group
+	beside.Go(func() error {
+		if err := check(); err != nil {
+			return err
+		}
+		return insert(ctx, w.db, s.Index, "trace_index", batch.Index.Input)
+	})
+	// The spans go first, so that no failure leaves text that an erasure cannot find from its span.
+	err := insert(ctx, w.db, s.Spans, "span_store", batch.Spans.Input)
+	if err == nil && check() == nil {
+		err = text.insert(ctx, s.Spans)
+	}
+	return cmp.Or(err, beside.Wait())
 }
 
 func insert(ctx context.Context, db *conn.Conn, inserter conn.Inserter, table string, input proto.Input) error {

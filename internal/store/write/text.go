@@ -2,6 +2,7 @@ package write
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -15,7 +16,7 @@ import (
 // poolsPerQuery keeps a query far below ClickHouse's limit on its size.
 const poolsPerQuery = 20_000
 
-// textWriter stores the spans that share text, and their new pieces.
+// textWriter stores the text that spans share.
 type textWriter struct {
 	db *conn.Conn
 	// turn lets one write at a time rely on the memory, and guards the fields below it.
@@ -30,51 +31,60 @@ func newTextWriter(db *conn.Conn) *textWriter {
 	return &textWriter{db: db, turn: make(chan struct{}, 1), pieces: rows.NewPieces()}
 }
 
-// insertSpans must run while the insert into event_store is open: an erasure that has closed a pool waits for that to end.
-func (w *textWriter) insertSpans(ctx context.Context, inserter conn.Inserter, batch *rows.Batch, receivedAt time.Time) (err error) {
+// place tells a batch's spans where their text goes, and has store write them. It must run while the insert into
+// event_store is open: an erasure that has closed a pool waits for that to end.
+func (w *textWriter) place(ctx context.Context, batch *rows.Batch, receivedAt time.Time, store func(placedText) error) error {
 	if batch.Text.Len() == 0 {
 		batch.Spans.Refer(nil)
-		return insert(ctx, w.db, inserter, "span_store", batch.Spans.Input)
+		return store(placedText{writer: w})
 	}
 	select {
 	case w.turn <- struct{}{}:
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	defer func() {
-		if err != nil {
-			w.memory.Forget()
-		}
-		<-w.turn
-	}()
-	placed, err := w.place(ctx, &batch.Text, receivedAt)
-	if err != nil {
-		return fmt.Errorf("look up text_store: %w", err)
+	defer func() { <-w.turn }()
+	if err := w.findSlots(ctx); err != nil {
+		return fmt.Errorf("count the shards: %w", err)
 	}
-	// The spans go first, so that no failure leaves text that an erasure cannot find from its span.
-	batch.Spans.Refer(placed.References)
-	if err := insert(ctx, w.db, inserter, "span_store", batch.Spans.Input); err != nil || len(placed.Added) == 0 {
-		return err
-	}
-	pieces := w.pieces
+	text := placedText{w.memory.Place(&batch.Text, receivedAt, w.slots), w, w.pieces}
 	if batch.Size() > keptBatchSize {
-		pieces = rows.NewPieces()
+		text.pieces = rows.NewPieces()
 	}
-	pieces.Set(placed.Added)
-	return insert(ctx, w.db, inserter, "text_store", pieces.Input)
+	batch.Spans.Refer(text.References)
+	err := store(text)
+	if err != nil {
+		w.memory.Forget()
+	}
+	return err
 }
 
-// place never takes the memory's word. Whatever has changed a pool, be it an erasure, a restore or a lost part, the text is stored anew.
-func (w *textWriter) place(ctx context.Context, text *sharedtext.Batch, receivedAt time.Time) (sharedtext.Placement, error) {
-	if err := w.findSlots(ctx); err != nil {
-		return sharedtext.Placement{}, err
+// placedText is one batch's share of text_store.
+type placedText struct {
+	sharedtext.Placement
+	writer *textWriter
+	pieces *rows.Pieces
+}
+
+var errStaleText = errors.New("a pool of shared text is not as it was left")
+
+// check never takes the memory's word. Whatever has changed a pool, be it an erasure, a restore or a lost part, the text is stored anew.
+func (t placedText) check(ctx context.Context) error {
+	switch intact, err := t.writer.intact(ctx, t.Assumed); {
+	case err != nil:
+		return fmt.Errorf("look up text_store: %w", err)
+	case !intact:
+		return errStaleText
 	}
-	placed := w.memory.Place(text, receivedAt, w.slots)
-	if intact, err := w.intact(ctx, placed.Assumed); intact || err != nil {
-		return placed, err
+	return nil
+}
+
+func (t placedText) insert(ctx context.Context, inserter conn.Inserter) error {
+	if len(t.Added) == 0 {
+		return nil
 	}
-	w.memory.Forget()
-	return w.memory.Place(text, receivedAt, w.slots), nil
+	t.pieces.Set(t.Added)
+	return insert(ctx, t.writer.db, inserter, "text_store", t.pieces.Input)
 }
 
 // intact reports whether each pool is still open, and has as many pieces as it was given.
