@@ -41,14 +41,26 @@ func (c *Config) paces() bool {
 // largeBatchSpans cannot be the default of min_size: a queue_size or max_size below it would be refused.
 const largeBatchSpans = 16384
 
-// queueOfRows lets batches grow larger where their timing and size are left to the exporter, and the queue does not count spans.
+// setsDeadlines reports whether the timing of batches is left to the exporter, and an empty request is sure to reach the open one.
+func (c *Config) setsDeadlines() bool {
+	queue := c.Queue.Get()
+	return c.batchesRows() && c.paces() && queue.Sizer == exporterhelper.RequestSizerTypeRequests &&
+		queue.QueueSize >= defaultQueueSize && len(queue.Batch.Get().Partition.MetadataKeys) == 0
+}
+
+// queueOfRows lets batches grow larger and older where that is left to the exporter, and the queue does not count spans.
 func (c *Config) queueOfRows() configoptional.Optional[exporterhelper.QueueBatchConfig] {
-	if !c.paces() || c.minSizeSet || c.Queue.Get().Sizer != exporterhelper.RequestSizerTypeRequests {
+	if !c.paces() || c.Queue.Get().Sizer != exporterhelper.RequestSizerTypeRequests {
 		return c.Queue
 	}
 	queue := *c.Queue.Get()
 	batch := *queue.Batch.Get()
-	batch.MinSize = largeBatchSpans
+	if !c.minSizeSet {
+		batch.MinSize = largeBatchSpans
+	}
+	if c.setsDeadlines() {
+		batch.FlushTimeout = spareFlushTimeout
+	}
 	queue.Batch = configoptional.Some(batch)
 	return configoptional.Some(queue)
 }

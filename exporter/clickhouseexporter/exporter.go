@@ -19,6 +19,8 @@ type ledgerWriter struct {
 	store   ledger.Writer
 	// crowd is nil where the settings fix the timing of batches.
 	crowd *crowd
+	// sendEmptyRequest is nil where batches have no deadlines of their own.
+	sendEmptyRequest func()
 }
 
 func (w *ledgerWriter) start(_ context.Context, host component.Host) (err error) {

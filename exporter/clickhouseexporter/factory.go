@@ -12,13 +12,18 @@ import (
 	"go.opentelemetry.io/collector/exporter"
 	"go.opentelemetry.io/collector/exporter/exporterhelper"
 	"go.opentelemetry.io/collector/exporter/exporterhelper/xexporterhelper"
+	"go.opentelemetry.io/collector/pdata/ptrace"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
 	"github.com/spanledger/spanledger/exporter/clickhouseexporter/internal/metadata"
 )
 
-const defaultFlushTimeout = 100 * time.Millisecond
+const (
+	defaultFlushTimeout = 100 * time.Millisecond
+	// Senders wait for their answers, so the receiver's limits are what bound the queue.
+	defaultQueueSize = 10_000
+)
 
 // NewFactory returns the factory of the clickhouse_ledger exporter.
 func NewFactory() exporter.Factory {
@@ -30,8 +35,7 @@ func defaultConfig() component.Config {
 	queue := exporterhelper.NewDefaultQueueConfig()
 	queue.WaitForResult = true
 	queue.NumConsumers = 2
-	// Senders wait for their answers, so the receiver's limits are what bound the queue.
-	queue.QueueSize = 10_000
+	queue.QueueSize = defaultQueueSize
 	batch := *queue.Batch.GetOrInsertDefault()
 	batch.FlushTimeout = defaultFlushTimeout
 	batch.MinSize = 8192
@@ -69,6 +73,11 @@ func create(ctx context.Context, settings exporter.Settings, config component.Co
 	}
 	if err != nil {
 		return nil, err
+	}
+	if c.setsDeadlines() {
+		queue := queued
+		// It belongs to no sender, and those of the batch are told how that ended.
+		writer.sendEmptyRequest = func() { _ = queue.ConsumeTraces(context.WithoutCancel(ctx), ptrace.NewTraces()) }
 	}
 	if c.paces() {
 		writer.crowd = new(crowd)

@@ -44,6 +44,9 @@ func (r *spansRequest) MergeSplit(ctx context.Context, maxSize int, sizer export
 	if batch.crowd != nil {
 		batch.crowd.beginBatch()
 	}
+	if r.writer.sendEmptyRequest != nil {
+		batch.deadline = newDeadline(r.writer.sendEmptyRequest)
+	}
 	batch.add(r)
 	return batch.MergeSplit(ctx, maxSize, sizer, other)
 }
@@ -53,6 +56,7 @@ type rowsRequest struct {
 	batch           ledger.Batch
 	spans, requests int
 	crowd           *crowd
+	deadline        *deadline
 	// complete is set when no other request is worth waiting for, until the batcher has heard of it.
 	complete bool
 }
@@ -73,11 +77,18 @@ func (r *rowsRequest) MergeSplit(_ context.Context, _ int, _ exporterhelper.Requ
 	if other != nil {
 		r.add(other.(*spansRequest))
 	}
-	r.complete = r.crowd != nil && r.crowd.isServedBy(r.requests, r.spans, r.batch.Size())
+	size := r.batch.Size()
+	r.complete = r.spans == 0 || r.deadline.passed(size) || r.crowd != nil && r.crowd.isServedBy(r.requests, r.spans, size)
+	if r.complete {
+		r.deadline.stop()
+	}
 	return []xexporterhelper.Request{r}, nil
 }
 
 func (r *rowsRequest) add(request *spansRequest) {
+	if request.spans == 0 {
+		return
+	}
 	r.batch.Add(request.traces)
 	r.spans += request.spans
 	r.requests++
@@ -86,5 +97,7 @@ func (r *rowsRequest) add(request *spansRequest) {
 }
 
 func writeRows(ctx context.Context, request xexporterhelper.Request) error {
-	return request.(*rowsRequest).batch.Write(ctx)
+	rows := request.(*rowsRequest)
+	rows.deadline.stop()
+	return rows.batch.Write(ctx)
 }
