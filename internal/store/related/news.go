@@ -32,10 +32,11 @@ func (c NewCalls) isLone(event *ledger.Event) bool {
 // passedOver, unless empty, is a query of the IDs of strands to leave out.
 func Revisited(ctx context.Context, db *conn.Conn, after, horizon int64, large uint64, passedOver string) (Index, NewCalls, error) {
 	fresh := NewKeys(db, after, horizon)
-	if passedOver != "" {
-		fresh += fmt.Sprintf(" AND bitXor(key, %s) GLOBAL NOT IN (%s)", sqltext.Scope, passedOver)
-	}
 	x, calls := Index{}, NewCalls{after, map[uint64]bool{}}
+	if passedOver != "" {
+		// A key that is left out would pass for a lone one.
+		fresh, calls = fresh+fmt.Sprintf(" AND bitXor(key, %s) GLOBAL NOT IN (%s)", sqltext.Scope, passedOver), NewCalls{}
+	}
 	var key uint64
 	var revisited, shared bool
 	var scopes []uint64
@@ -46,11 +47,11 @@ func Revisited(ctx context.Context, db *conn.Conn, after, horizon int64, large u
 	// Format 1, whose rows have no scope, did not mark the keys of calls.
 	err := db.Each(ctx, fmt.Sprintf(`
 		SELECT key, toBool((count() > 1 OR sum(events) > %[4]d) AND bitAnd(groupBitOr(roles), %[5]d) = %[5]d) AS revisited,
-			toBool((count() > 1 OR sum(events) > 1) AND (bitAnd(groupBitOr(roles), %[6]d) != 0 OR min(scope) = 0)) AS shared,
+			toBool(%[7]t AND (count() > 1 OR sum(events) > 1) AND (bitAnd(groupBitOr(roles), %[6]d) != 0 OR min(scope) = 0)) AS shared,
 			groupArray(scope), groupArray(toUnixTimestamp64Nano(received_at)), groupArray(events), groupArray(roles)
 		FROM %[1]s PREWHERE key GLOBAL IN (SELECT key FROM %[3]s) WHERE received_at <= %[2]s
 		GROUP BY key HAVING revisited OR shared`,
-		db.Table("trace_index"), sqltext.Instant(horizon), fresh, large, rows.Mutual, rows.OfCall),
+		db.Table("trace_index"), sqltext.Instant(horizon), fresh, large, rows.Mutual, rows.OfCall, calls.shared != nil),
 		nil, []any{&key, &revisited, &shared, &scopes, &inserts, &events, &roles}, func() error {
 			if shared {
 				calls.shared[key] = true
@@ -60,9 +61,6 @@ func Revisited(ctx context.Context, db *conn.Conn, after, horizon int64, large u
 			}
 			return nil
 		})
-	if passedOver != "" {
-		return x, NewCalls{}, err
-	}
 	return x, calls, err
 }
 
