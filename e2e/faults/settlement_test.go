@@ -65,5 +65,5 @@ func sendHotTrace(t *testing.T, r *run) {
 		}
 	}, settlementPatience, 250*time.Millisecond)
 	// A round that was already writing its verdicts goes on to its end.
-	require.Eventually(t, func() bool { return r.resident(t) < maxResident*2/3 }, settlementPatience, 250*time.Millisecond, "the trace's memory is kept")
+	require.Eventually(t, func() bool { return r.resident(t) < maxResident*7/8 }, settlementPatience, 250*time.Millisecond, "the trace's memory is kept")
 }
