@@ -112,10 +112,10 @@ func TestABatchGoesOnceEverySenderIsInIt(t *testing.T) {
 	const round = 4*time.Millisecond + writeTime
 	writes, took := converse(t, nil, request{1, earlyBatchSize}, 50, 50, 50, 50)
 	assert.Equal(t, []int{4, 4, 4, 4, 4}, writes[10:15])
-	assert.Less(t, took, 50*round+2*largeBatchWait)
+	assert.Less(t, took, 50*round+3*defaultFlushTimeout)
 
 	_, took = converse(t, nil, request{1, earlyBatchSize}, 50, 50, 10, 10)
-	assert.Less(t, took, 50*round+3*largeBatchWait, "senders that left are soon forgotten")
+	assert.Less(t, took, 50*round+3*defaultFlushTimeout, "senders that left are soon forgotten")
 }
 
 func TestLargeBatchesTakeTurns(t *testing.T) {

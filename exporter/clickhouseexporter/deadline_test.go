@@ -22,16 +22,27 @@ func TestASmallBatchGoesOnTimeWhateverTheQueue(t *testing.T) {
 	}
 }
 
-func TestALargeBatchWaitsLonger(t *testing.T) {
-	for size, want := range map[int]time.Duration{earlyBatchSize - 1: defaultFlushTimeout, earlyBatchSize: largeBatchWait} {
+func TestALargeBatchWaitsWhileItGrows(t *testing.T) {
+	const gap = defaultFlushTimeout * 4 / 10
+	for _, c := range []struct {
+		size, joins int
+		want        time.Duration
+	}{
+		{1000, 2, defaultFlushTimeout},
+		{earlyBatchSize, 2, 2*gap + defaultFlushTimeout},
+		{earlyBatchSize, 7, largeBatchWait},
+	} {
 		synctest.Test(t, func(t *testing.T) {
 			knocks, began := make(chan struct{}), time.Now()
 			d := newDeadline(func() { knocks <- struct{}{} })
-			time.Sleep(defaultFlushTimeout / 2)
-			assert.False(t, d.passed(size))
+			for range c.joins {
+				time.Sleep(gap)
+				c.size++
+				assert.False(t, d.passed(c.size))
+			}
 			<-knocks
-			assert.True(t, d.passed(size))
-			assert.Equal(t, want, time.Since(began))
+			assert.True(t, d.passed(c.size))
+			assert.Equal(t, c.want, time.Since(began))
 		})
 	}
 }
