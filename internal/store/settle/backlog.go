@@ -8,8 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/spanledger/spanledger/internal/ledger"
 	"github.com/spanledger/spanledger/internal/store/backlog"
 	"github.com/spanledger/spanledger/internal/store/related"
@@ -25,12 +23,7 @@ const (
 
 // workBacklog gives each project and source one round in turn, until none waits. Heavy rounds run beside the light ones,
 // so that a large trace holds up neither the others nor its own closing.
-func (st *Settler) workBacklog(ctx context.Context) error {
-	wanted, abandon := context.WithCancel(ctx)
-	defer abandon()
-	var beside errgroup.Group
-	beside.SetLimit(1)
-	defer func() { _ = beside.Wait() }()
+func (st *Settler) workBacklog(ctx context.Context, beside *lane) error {
 	for {
 		entries, total, err := backlog.Read(ctx, st.db, sqltext.Conditions{backlog.IsWaiting})
 		if err != nil {
@@ -38,19 +31,18 @@ func (st *Settler) workBacklog(ctx context.Context) error {
 		}
 		st.note(func(s *Status) { s.Waiting = int64(total) })
 		if len(entries) == 0 {
-			abandon()
+			beside.abandon()
 			return nil
 		}
 		began := time.Now()
 		left, err := st.lightRounds(ctx, entries)
 		if len(left) > 0 {
-			beside.TryGo(func() error {
+			beside.offer(func(ctx, wanted context.Context) {
 				began := time.Now()
 				if err := st.heavyRounds(ctx, wanted, left); err != nil && !errors.Is(wanted.Err(), context.Canceled) {
 					st.fail(err)
 				}
 				pauseAfter(wanted, began)
-				return nil
 			})
 		}
 		if err != nil {
@@ -115,8 +107,8 @@ func (st *Settler) heavyRound(ctx, wanted context.Context, entries []backlog.Ent
 	}
 	current = slices.DeleteFunc(current, func(e backlog.Entry) bool { return e.Judged >= due[e.Strand] })
 	if len(current) > 0 {
-		// Otherwise the heap may grow to twice the round's size before Go notices that it is over.
-		defer debug.FreeOSMemory()
+		// Otherwise the heap may grow to twice the round's size before Go notices that it is over. No reader need wait for it.
+		defer func() { go debug.FreeOSMemory() }()
 	}
 	for judged := 0; err == nil && judged == 0 && len(current) > 0; current = current[:len(current)/2] {
 		judged, err = st.round(ctx, wanted, current, HeavyRound)

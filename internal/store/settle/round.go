@@ -31,11 +31,15 @@ func (st *Settler) round(ctx, wanted context.Context, entries []backlog.Entry, a
 	if err := judge.Store(ctx, st.db, since, revised); err != nil {
 		return 0, err
 	}
+	var closed []uint64
 	for _, seed := range judge.Seeds {
 		if seed.Outcome == related.TooLarge {
-			if err := st.findUntold(ctx, entries[0].OrganizationID, seed.Key, since, revised); err != nil {
-				return 0, err
-			}
+			closed = append(closed, seed.Key)
+		}
+	}
+	if len(closed) > 0 {
+		if err := st.findUntold(ctx, entries[0].OrganizationID, closed, since, revised); err != nil {
+			return 0, err
 		}
 	}
 	noticed, err := Reopen(ctx, st.db, revised)
@@ -57,14 +61,14 @@ func (st *Settler) round(ctx, wanted context.Context, entries []backlog.Entry, a
 	return judged, backlog.Write(ctx, st.db, entries[:judged])
 }
 
-// findUntold adds the inserts that a round of a trace may have rewritten before it died. The next round finds those among
-// the rows that it reads, but one that closes the trace reads none. They may be of other traces, which have copies of its calls.
-func (st *Settler) findUntold(ctx context.Context, organizationID string, traceKey uint64, since int64, into related.Inserts) error {
+// findUntold adds the inserts that a round of some traces may have rewritten before it died. The next round finds those among
+// the rows that it reads, but one that closes a trace reads none. They may be of other traces, which have copies of its calls.
+func (st *Settler) findUntold(ctx context.Context, organizationID string, traceKeys []uint64, since int64, into related.Inserts) error {
 	var receivedAt int64
 	return st.db.Each(ctx, fmt.Sprintf(`SELECT DISTINCT toUnixTimestamp64Nano(received_at) FROM %s
-		PREWHERE version > greatest(%d, (SELECT toUnixTimestamp64Nano(min(received_at)) - 1 FROM %s WHERE key = %d))
+		PREWHERE version > greatest(%d, (SELECT toUnixTimestamp64Nano(min(received_at)) - 1 FROM %s WHERE key IN (%s)))
 		WHERE organization_id = %s AND NOT is_repeat`,
-		st.db.Table("event_store"), since, st.db.Table("trace_index"), traceKey, sqltext.Text(organizationID)),
+		st.db.Table("event_store"), since, st.db.Table("trace_index"), sqltext.Numbers(traceKeys), sqltext.Text(organizationID)),
 		nil, []any{&receivedAt}, func() error {
 			into.Add(receivedAt)
 			return nil

@@ -110,8 +110,10 @@ func (st *Settler) Run(ctx context.Context) {
 		})
 	}
 	loops.Go(func() {
+		beside := newLane(ctx)
+		defer beside.running.Wait()
 		keep(func(ctx context.Context) (bool, error) {
-			err := st.workBacklog(ctx)
+			err := st.workBacklog(ctx, beside)
 			return st.Status().Waiting == 0, err
 		})
 	})
