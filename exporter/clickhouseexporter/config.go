@@ -41,16 +41,20 @@ func (c *Config) paces() bool {
 // largeBatchSpans cannot be the default of min_size: a queue_size or max_size below it would be refused.
 const largeBatchSpans = 16384
 
+// sizesBatches reports whether the size of batches is left to the exporter too, as the queue does not count spans.
+func (c *Config) sizesBatches() bool {
+	return c.paces() && c.Queue.Get().Sizer == exporterhelper.RequestSizerTypeRequests
+}
+
 // setsDeadlines reports whether the timing of batches is left to the exporter, and an empty request is sure to reach the open one.
 func (c *Config) setsDeadlines() bool {
 	queue := c.Queue.Get()
-	return c.batchesRows() && c.paces() && queue.Sizer == exporterhelper.RequestSizerTypeRequests &&
-		queue.QueueSize >= defaultQueueSize && len(queue.Batch.Get().Partition.MetadataKeys) == 0
+	return c.batchesRows() && c.sizesBatches() && queue.QueueSize >= defaultQueueSize && len(queue.Batch.Get().Partition.MetadataKeys) == 0
 }
 
-// queueOfRows lets batches grow larger and older where that is left to the exporter, and the queue does not count spans.
+// queueOfRows lets batches grow larger and older where that is left to the exporter.
 func (c *Config) queueOfRows() configoptional.Optional[exporterhelper.QueueBatchConfig] {
-	if !c.paces() || c.Queue.Get().Sizer != exporterhelper.RequestSizerTypeRequests {
+	if !c.sizesBatches() {
 		return c.Queue
 	}
 	queue := *c.Queue.Get()

@@ -33,7 +33,7 @@ func TestAnyKindOfTextIsCutAlikeWhereverItBegins(t *testing.T) {
 		return made(func(text []byte) []byte { return append(text, string(first+random.Int32N(letters))...) })
 	}
 	noise := made(func(text []byte) []byte { return append(text, byte(random.Uint32())) })
-	prose, err := os.ReadFile("../../../docs/architecture.md")
+	prose, err := os.ReadFile("../../../LICENSE")
 	require.NoError(t, err)
 	for kind, text := range map[string][]byte{
 		"English": prose, "Cyrillic": script('а', 32), "Chinese": script('一', 3000), "digits": script('0', 10),
