@@ -64,6 +64,8 @@ func optionalSettings(server version) settings {
 			"short_circuit_function_evaluation": "disable",
 			// A block of events then stays in the processor's cache.
 			"max_block_size": 16384,
+			// Each block works out its functions of names anew, and at the default of 1 MB it holds few rows of summaries.
+			"preferred_block_size_bytes": 8_000_000,
 		},
 		inserts: clickhouse.Settings{
 			// An insert whose collector has frozen holds the horizon back until the server gives up on it.

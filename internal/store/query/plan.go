@@ -57,8 +57,9 @@ func (r *Reader) planStored(events eventSource, g grouping) []portion {
 		return []portion{ofEvents()}
 	}
 	unsummarized := events.Unsummarized(events.Now)
-	where := append(sqltext.InScope(g.filter), kind.Rows(whole.since, whole.until, onlyUsers(g.filter)),
-		events.Owned(), "NOT "+unsummarized, whole.inMillis())
+	// The versions of a row agree in its key, so that may be tested before FINAL. The arrays of a granule's other rows then stay unread.
+	key := append(sqltext.InScope(g.filter), kind.Rows(whole.since, whole.until, onlyUsers(g.filter)))
+	where := sqltext.Conditions{events.Owned(), "NOT " + unsummarized, whole.inMillis()}
 	var finer []string
 	if whole != asked {
 		finer = append(finer, period{asked.since, whole.since}.condition(), period{whole.until, asked.until}.condition())
@@ -70,7 +71,8 @@ func (r *Reader) planStored(events eventSource, g grouping) []portion {
 	}
 	portions := []portion{ofEvents(unsummarized), {
 		table: inSummaries, millis: summary.Millis, terms: summary.Arrays, tag: summary.Tag, columns: kind.Columns(), names: "names",
-		from: fmt.Sprintf(" FROM %s FINAL ARRAY JOIN names, minutes, %s WHERE %s", r.db.Table("summaries"), strings.Join(summary.Arrays, ", "), where),
+		from: fmt.Sprintf(" FROM %s FINAL ARRAY JOIN names, minutes, %s PREWHERE %s WHERE %s",
+			r.db.Table("summaries"), strings.Join(summary.Arrays, ", "), key, where),
 	}}
 	if len(finer) > 0 {
 		portions = append(portions, ofEvents("NOT "+unsummarized, anyOf(finer)))
