@@ -45,13 +45,16 @@ func Revisited(ctx context.Context, db *conn.Conn, after, horizon int64, large u
 	var roles []byte
 	// Most granules lack the keys, and with PREWHERE their other columns stay unread.
 	// Format 1, whose rows have no scope, did not mark the keys of calls.
+	// Most keys have one small row. Counting rules those out for a third of what it takes to list their rows.
+	candidates := fmt.Sprintf(`SELECT key FROM %s PREWHERE key GLOBAL IN (SELECT key FROM %s)
+		GROUP BY key HAVING sum(1 + (events > if(bitAnd(roles, %d) != 0 OR scope = 0, 1, %d))) > 1`, db.Table("trace_index"), fresh, rows.OfCall, large)
 	err := db.Each(ctx, fmt.Sprintf(`
 		SELECT key, toBool((count() > 1 OR sum(events) > %[4]d) AND bitAnd(groupBitOr(roles), %[5]d) = %[5]d) AS revisited,
 			toBool(%[7]t AND (count() > 1 OR sum(events) > 1) AND (bitAnd(groupBitOr(roles), %[6]d) != 0 OR min(scope) = 0)) AS shared,
 			groupArray(scope), groupArray(toUnixTimestamp64Nano(received_at)), groupArray(events), groupArray(roles)
-		FROM %[1]s PREWHERE key GLOBAL IN (SELECT key FROM %[3]s) WHERE received_at <= %[2]s
+		FROM %[1]s PREWHERE key GLOBAL IN (%[3]s) WHERE received_at <= %[2]s
 		GROUP BY key HAVING revisited OR shared`,
-		db.Table("trace_index"), sqltext.Instant(horizon), fresh, large, rows.Mutual, rows.OfCall, calls.shared != nil),
+		db.Table("trace_index"), sqltext.Instant(horizon), candidates, large, rows.Mutual, rows.OfCall, calls.shared != nil),
 		nil, []any{&key, &revisited, &shared, &scopes, &inserts, &events, &roles}, func() error {
 			if shared {
 				calls.shared[key] = true
