@@ -10,6 +10,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/spanledger/spanledger/internal/attr"
+	"github.com/spanledger/spanledger/internal/cores"
 	"github.com/spanledger/spanledger/internal/extensionlookup"
 	"github.com/spanledger/spanledger/internal/ledger"
 )
@@ -63,4 +64,14 @@ func (r routedOnly) ConsumeTraces(ctx context.Context, traces ptrace.Traces) err
 func hasText(span ptrace.Span, key string) bool {
 	value, ok := span.Attributes().Get(key)
 	return ok && value.Str() != ""
+}
+
+// offTheCore is in front of a queue that keeps spans as they are, and so has only waiting left to do.
+type offTheCore struct {
+	exporter.Traces
+}
+
+func (o offTheCore) ConsumeTraces(ctx context.Context, traces ptrace.Traces) error {
+	cores.End(ctx)
+	return o.Traces.ConsumeTraces(ctx, traces)
 }

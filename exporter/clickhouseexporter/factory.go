@@ -70,6 +70,7 @@ func create(ctx context.Context, settings exporter.Settings, config component.Co
 			append(options, xexporterhelper.WithQueueBatch(c.queueOfRows(), xexporterhelper.QueueBatchSettings{}))...)
 	} else {
 		queued, err = exporterhelper.NewTraces(ctx, settings, c, writer.write, append(options, exporterhelper.WithQueue(c.Queue))...)
+		queued = offTheCore{queued}
 	}
 	if err != nil {
 		return nil, err

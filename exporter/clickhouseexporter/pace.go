@@ -9,6 +9,7 @@ import (
 	"go.opentelemetry.io/collector/exporter"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/spanledger/spanledger/internal/cores"
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
@@ -72,6 +73,7 @@ func (g *gate) pass(ctx context.Context, spans int) error {
 	if opened == nil {
 		return nil
 	}
+	cores.End(ctx)
 	select {
 	case <-opened:
 		return nil

@@ -8,6 +8,7 @@ import (
 	"go.opentelemetry.io/collector/exporter/exporterhelper/xexporterhelper"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/spanledger/spanledger/internal/cores"
 	"github.com/spanledger/spanledger/internal/ledger"
 )
 
@@ -26,13 +27,14 @@ func (c *Config) batchesRows() bool {
 
 // spansRequest is a request that has not joined a batch yet.
 type spansRequest struct {
-	traces ptrace.Traces
-	spans  int
-	writer *ledgerWriter
+	traces  ptrace.Traces
+	spans   int
+	writer  *ledgerWriter
+	endTurn func()
 }
 
-func (w *ledgerWriter) newRequest(_ context.Context, traces ptrace.Traces) (xexporterhelper.Request, error) {
-	return &spansRequest{traces, traces.SpanCount(), w}, nil
+func (w *ledgerWriter) newRequest(ctx context.Context, traces ptrace.Traces) (xexporterhelper.Request, error) {
+	return &spansRequest{traces, traces.SpanCount(), w, func() { cores.End(ctx) }}, nil
 }
 
 func (r *spansRequest) ItemsCount() int { return r.spans }
@@ -92,6 +94,7 @@ func (r *rowsRequest) add(request *spansRequest) {
 	r.batch.Add(request.traces)
 	r.spans += request.spans
 	r.requests++
+	request.endTurn()
 	// The pipeline holds the request until its answer. Unlike removing the spans, this does not visit them.
 	request.traces.ResourceSpans().MoveAndAppendTo(ptrace.NewResourceSpansSlice())
 }

@@ -12,6 +12,7 @@ import (
 	"go.opentelemetry.io/collector/receiver/receiverhelper"
 	"go.uber.org/zap"
 
+	"github.com/spanledger/spanledger/internal/cores"
 	"github.com/spanledger/spanledger/internal/tenancy"
 	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/decodelimit"
 	"github.com/spanledger/spanledger/receiver/ingestreceiver/internal/memlease"
@@ -99,6 +100,8 @@ func (r *ingestReceiver) store(ctx context.Context, request *export) (*receipt, 
 	done := &receipt{signal: request.signal, bytes: len(buffer.Bytes())}
 	meter := decodelimit.NewMeter(decodelimit.Limits{MaxItems: limits.MaxSpans, MaxDepth: limits.MaxDepth}, lease)
 	request.wantsMetrics = r.nextMetrics != nil
+	ctx = r.turns.Await(ctx, done.bytes)
+	defer cores.End(ctx)
 	body, err := request.decode(buffer.Bytes(), meter, done)
 	buffer.Recycle()
 	if err != nil {
@@ -108,7 +111,8 @@ func (r *ingestReceiver) store(ctx context.Context, request *export) (*receipt, 
 	// Were the wait to end with the sender's, the exporter would hold spans that the pool no longer counts.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), pipelineTimeout)
 	defer cancel()
-	if done.tally, err = r.consume(ctx, request, body.traces); err == nil {
+	done.tally, err = r.consume(ctx, request, body.traces)
+	if cores.End(ctx); err == nil {
 		err = r.handOn(ctx, request, body, done)
 	}
 	if err == nil && request.caller.Source != nil {

@@ -14,6 +14,7 @@ import (
 	"go.opentelemetry.io/collector/receiver/receiverhelper"
 	"google.golang.org/grpc"
 
+	"github.com/spanledger/spanledger/internal/cores"
 	"github.com/spanledger/spanledger/internal/extensionlookup"
 	"github.com/spanledger/spanledger/internal/ingestmetrics"
 	"github.com/spanledger/spanledger/internal/tenancy"
@@ -34,6 +35,7 @@ type ingestReceiver struct {
 	directory tenancy.Directory
 	memory    *memlease.Pool
 	rates     *rateLimiter
+	turns     cores.Turns
 
 	recorder               *ingestmetrics.Recorder
 	httpReport, grpcReport *receiverhelper.ObsReport
@@ -57,7 +59,7 @@ func newReceiver(set receiver.Settings, config *Config) (*ingestReceiver, error)
 	}
 	return &ingestReceiver{
 		config: config, settings: set,
-		memory: memlease.New(config.Limits.MaxInFlightBytes), rates: newRateLimiter(&config.Limits),
+		memory: memlease.New(config.Limits.MaxInFlightBytes), rates: newRateLimiter(&config.Limits), turns: cores.NewTurns(),
 		recorder: recorder, httpReport: httpReport, grpcReport: grpcReport,
 	}, nil
 }
