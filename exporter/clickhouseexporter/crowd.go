@@ -35,7 +35,7 @@ const (
 	earlyBatchSize = 2 << 20
 	// A batch with both of these takes so long to write that the senders had better take turns, half of them at a time.
 	// Size alone does not tell, as most of a few large spans is text that is stored already.
-	longWriteSize, longWriteSpans = 24 << 20, 8192
+	longWriteSize, longWriteSpans = 32 << 20, 8192
 )
 
 // isServedBy reports whether a batch should go without waiting for more requests.

@@ -24,8 +24,9 @@ func isProvidersID(id string) bool {
 
 func (r *Reader) responseID() string {
 	for ranks := r.present(responseID); ranks != 0; ranks &= ranks - 1 {
-		if _, value := r.best(responseID, ranks); isProvidersID(value.asText()) {
-			return value.asText()
+		_, value := r.best(responseID, ranks)
+		if id := value.asText(); isProvidersID(id) {
+			return id
 		}
 	}
 	return ""

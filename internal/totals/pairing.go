@@ -34,7 +34,8 @@ func pairInTrace(calls []*node) (paired bool) {
 
 // pairByKey joins the calls that share a key and agree.
 func pairByKey(calls []*node, keyOf func(*node) uint64) (paired bool) {
-	var keyed []*node
+	var room [8]*node
+	keyed := room[:0]
 	for _, n := range calls {
 		if n.call == n && n.keyed != nil && keyOf(n.keyed) != 0 {
 			keyed = append(keyed, n.keyed)

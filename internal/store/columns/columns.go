@@ -62,11 +62,15 @@ func (c *Dictionary) appendWide(index uint32) {
 // Append adds a row.
 func (c *Dictionary) Append(value string) {
 	if value != c.last || !c.hasLast {
-		c.last, c.hasLast = value, true
 		c.lastIndex, _ = c.Intern(value)
 	}
+	// The next value is likelier to lie where this one does, and then is not compared byte by byte.
+	c.last, c.hasLast = value, true
 	c.AppendIndex(c.lastIndex)
 }
+
+// Rows implements proto.ColInput, without the allocation of the method that it hides.
+func (c *Dictionary) Rows() int { return len(c.Keys8) + len(c.Keys32) }
 
 // InternBytes is Intern that copies value only if it is new.
 func (c *Dictionary) InternBytes(value []byte) uint32 {

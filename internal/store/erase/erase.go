@@ -131,7 +131,7 @@ func (er *Eraser) eraseSpans(ctx context.Context, found personalRows) error {
 			return err
 		}
 		err := er.update(ctx, "span_store", fmt.Sprintf(`name = '%s', trace_state = '', status_message = '',
-			attributes = map(), attribute_types = '', events = '[]', links = '[]', text_pool = '', text_runs = [], name_bits = 0,
+			attributes = map(), attribute_types = '', events = '[]', links = '[]', text_pool = '', text_runs = [], openings = [], name_bits = 0,
 			resource = '{"resource":{}}', scope = '{"scope":{}}' WHERE %s`, ledger.Erased, sqltext.AtExactly(positions)))
 		if err != nil {
 			return err

@@ -59,7 +59,8 @@ func (b *Batch) Size() int {
 	const perSpan = 1000
 	spans := b.Spans
 	return spans.attributes.Values.Size() + spans.attributes.Keys.Size() + spans.events.Size() + spans.links.Size() +
-		spans.resource.Size() + spans.scope.Size() + spans.name.Size() + spans.statusMessage.Size() + b.Text.Size() + perSpan*b.Len()
+		spans.resource.Size() + spans.scope.Size() + spans.name.Size() + spans.statusMessage.Size() + spans.openings.Items.Size() +
+		b.Text.Size() + perSpan*b.Len()
 }
 
 // Reset empties the batch.
@@ -109,6 +110,7 @@ func (b *Batch) Add(traces ptrace.Traces) {
 	// The events' text would keep the spans alive.
 	clear(b.events)
 	b.tags.forget()
+	b.Spans.endRequest()
 	b.events, b.record = b.events[:0], record{}
 	if cap(b.events) > keptScratch {
 		b.events, b.resolver = nil, totals.Resolver{}

@@ -43,7 +43,7 @@ func (c *Pieces) Set(pieces []sharedtext.Piece) {
 		c.organization.Append(piece.Scope.OrganizationID)
 		c.expiresAt.AppendRaw(proto.DateTime(piece.Scope.ExpiresAt))
 		c.slot.Append(piece.Scope.Slot)
-		c.text.AppendBytes(piece.Text)
+		c.text.Append(piece.Text)
 	}
 }
 

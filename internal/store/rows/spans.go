@@ -42,6 +42,7 @@ type Spans struct {
 	name, types, resource, scope                           columns.Dictionary
 	textPool                                               proto.ColFixedStr16
 	textRuns                                               columns.Runs
+	openings                                               openings
 
 	// keys describes each key of the attribute dictionary, by its index there.
 	keys    []keyInfo
@@ -76,7 +77,7 @@ func newSpans() *Spans {
 		named("dropped_attributes", &c.droppedAttributes), named("dropped_events", &c.droppedEvents),
 		named("dropped_links", &c.droppedLinks),
 		named("events", &c.events), named("links", &c.links), named("resource", &c.resource), named("scope", &c.scope),
-		named("text_pool", &c.textPool), named("text_runs", &c.textRuns),
+		named("text_pool", &c.textPool), named("text_runs", &c.textRuns), named("openings", &c.openings),
 		named("name_bits", &c.nameBits),
 	}
 	c.reset()
@@ -87,7 +88,12 @@ func (c *Spans) reset() {
 	c.Input.Reset()
 	clear(c.keys)
 	c.keys = c.keys[:0]
+}
+
+// endRequest lets go of its text. The next request's keys are then remembered anew, and compared by their address.
+func (c *Spans) endRequest() {
 	c.indexOf = keymemo.Memo[uint32]{}
+	c.fields.Reset()
 }
 
 func (c *Spans) intern(key string) uint32 {
@@ -119,8 +125,7 @@ func (c *Spans) appendAttributes(r *record, attributes pcommon.Map, nameBits uin
 			return true
 		}
 		c.attributes.Keys.AppendIndex(index)
-		c.appendValue(value)
-		c.fields.End(info.kind)
+		c.letters = append(c.letters, c.addField(value, info.kind))
 		if info.names != nil {
 			nameBits |= nameBitsAt(info.names, value)
 		}
@@ -138,34 +143,49 @@ func (c *Spans) appendAttributes(r *record, attributes pcommon.Map, nameBits uin
 	return c.hashes
 }
 
-func (c *Spans) appendValue(value pcommon.Value) {
-	letter, text := byte(typeJSON), c.fields.Text
+// addField returns the letter of the value's type.
+func (c *Spans) addField(value pcommon.Value, kind sharedtext.Kind) (letter byte) {
 	switch value.Type() {
 	case pcommon.ValueTypeStr:
-		letter, text = typeString, append(text, value.Str()...)
+		if text := value.Str(); c.fields.Pass(len(text), kind) {
+			c.attributes.Values.Append(text)
+		} else {
+			c.fields.Add(text, kind)
+		}
+		return typeString
 	case pcommon.ValueTypeInt:
-		letter, text = typeInt, strconv.AppendInt(text, value.Int(), 10)
+		letter, c.text = typeInt, strconv.AppendInt(c.text[:0], value.Int(), 10)
 	case pcommon.ValueTypeDouble:
-		letter, text = typeDouble, strconv.AppendFloat(text, value.Double(), 'g', -1, 64)
+		letter, c.text = typeDouble, strconv.AppendFloat(c.text[:0], value.Double(), 'g', -1, 64)
 	case pcommon.ValueTypeBool:
-		letter, text = typeBool, strconv.AppendBool(text, value.Bool())
+		letter, c.text = typeBool, strconv.AppendBool(c.text[:0], value.Bool())
 	default:
-		text = appendValue(text, value)
+		letter, c.text = typeJSON, appendValue(c.text[:0], value)
 	}
-	c.letters, c.fields.Text = append(c.letters, letter), text
+	if c.fields.Pass(len(c.text), kind) {
+		c.attributes.Values.AppendBytes(c.text)
+	} else {
+		c.fields.Text = append(c.fields.Text, c.text...)
+		c.fields.End(kind)
+	}
+	return letter
 }
 
-// appendFields stores the values that were gathered and the events, less the text that goes to shared.
+// appendFields stores the values that were gathered and the events, less the text that goes to shared or to the openings.
 func (c *Spans) appendFields(event *ledger.Event, events ptrace.SpanEventSlice, shared *sharedtext.Batch) {
 	c.fields.Text = appendEvents(c.fields.Text, events)
 	c.fields.End(eventsKind)
 	owner := sharedtext.Owner{OrganizationID: event.OrganizationID, RetentionDays: event.RetentionDays}
-	shared.Take(&c.fields, c.attributes.Rows(), owner, ledger.TraceKey(event.TraceID))
-	for i := range c.letters {
+	if !shared.Take(&c.fields, c.attributes.Rows(), owner, ledger.TraceKey(event.TraceID)) {
+		c.openings.take(&c.fields)
+	}
+	c.openings.EndRow()
+	values := c.fields.Len() - 1
+	for i := range values {
 		c.attributes.Values.AppendBytes(c.fields.Rest(i))
 	}
 	c.attributes.EndRow()
-	c.events.AppendBytes(c.fields.Rest(len(c.letters)))
+	c.events.AppendBytes(c.fields.Rest(values))
 }
 
 // appendBody adds every other column but the position and the shared text's.

@@ -16,7 +16,7 @@ import (
 // SpanColumns is the select list that StoredSpan.Targets scans.
 const SpanColumns = `received_at, entry, project_slug, source_type, trace_state, flags, name, kind, start_ns, end_remainder_ns,
 	status_code, status_message, CAST(mapKeys(attributes), 'Array(String)'), mapValues(attributes), attribute_types,
-	dropped_attributes, dropped_events, dropped_links, events, links, resource, scope, ` + TextColumns
+	dropped_attributes, dropped_events, dropped_links, events, links, resource, scope, CAST(openings, 'Array(String)'), ` + TextColumns
 
 // StoredSpan is a row read from span_store, less what its event holds too.
 type StoredSpan struct {
@@ -28,7 +28,7 @@ type StoredSpan struct {
 	projectSlug, sourceType, traceState, name, message    string
 	flags, droppedAttributes, droppedEvents, droppedLinks uint32
 	kind, statusCode                                      int32
-	keys, values                                          []string
+	keys, values, openings                                []string
 	types, events, links, resource, scope                 string
 }
 
@@ -37,7 +37,7 @@ func (s *StoredSpan) Targets() []any {
 	return append([]any{
 		&s.receivedAt, &s.entry, &s.projectSlug, &s.sourceType, &s.traceState, &s.flags, &s.name, &s.kind, &s.start, &s.endRemainder,
 		&s.statusCode, &s.message, &s.keys, &s.values, &s.types,
-		&s.droppedAttributes, &s.droppedEvents, &s.droppedLinks, &s.events, &s.links, &s.resource, &s.scope,
+		&s.droppedAttributes, &s.droppedEvents, &s.droppedLinks, &s.events, &s.links, &s.resource, &s.scope, &s.openings,
 	}, s.Text.Targets()...)
 }
 
@@ -46,10 +46,11 @@ func (s *StoredSpan) Position() ledger.Position {
 	return ledger.Position{ReceivedAt: s.receivedAt.UnixNano(), Entry: s.entry}
 }
 
-// Take returns a copy that the next Scan leaves alone.
+// Take returns a copy that the next Scan leaves alone, with its openings put back.
 func (s *StoredSpan) Take() *StoredSpan {
+	s.prepend(s.openings)
 	taken := *s
-	s.keys, s.values, s.Text = nil, nil, StoredText{}
+	s.keys, s.values, s.openings, s.Text, taken.openings = nil, nil, nil, StoredText{}, nil
 	return &taken
 }
 

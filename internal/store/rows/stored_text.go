@@ -39,6 +39,11 @@ func (s *StoredSpan) Complete(pieces map[uint64]string) {
 		s.markLost()
 		return
 	}
+	s.prepend(heads)
+}
+
+// prepend gives the first fields their beginnings. The events come after the attributes.
+func (s *StoredSpan) prepend(heads []string) {
 	for i, head := range heads {
 		if i < len(s.values) {
 			s.values[i] = head + s.values[i]

@@ -12,7 +12,6 @@ const (
 	minSpan, minText = 4096, 1024
 	// maxFields keeps a run's Skip within what SQL's repeat takes.
 	maxFields = 100_000
-	blockSize = 1 << 20
 )
 
 // digest stands for a piece in memory: the GMAC of its text, with its kind as the nonce.
@@ -40,7 +39,7 @@ type Owner struct {
 }
 
 type piece struct {
-	text   []byte
+	text   string
 	digest digest
 	skip   uint32
 }
@@ -57,8 +56,8 @@ type span struct {
 type Batch struct {
 	spans  []span
 	pieces []piece
-	// blocks holds the pieces' text. Those beyond its length are kept for reuse.
-	blocks [][]byte
+	// bytes counts the texts that the pieces keep in memory. Even a known piece is kept, as its pool may turn out to be gone.
+	bytes int
 
 	nonce  [12]byte
 	sealed digest
@@ -68,46 +67,49 @@ type Batch struct {
 func (b *Batch) Len() int { return len(b.spans) }
 
 // Size is about the number of bytes that the batch holds.
-func (b *Batch) Size() int { return len(b.blocks) * blockSize }
+func (b *Batch) Size() int { return b.bytes }
 
 // Reset empties the batch and keeps its memory.
 func (b *Batch) Reset() {
 	clear(b.spans)
-	b.spans, b.pieces, b.blocks = b.spans[:0], b.pieces[:0], b.blocks[:0]
+	clear(b.pieces)
+	b.spans, b.pieces, b.bytes = b.spans[:0], b.pieces[:0], 0
 }
 
 // Take moves the long texts of a span out of its fields, but for each one's end: that changes from call to call.
-// traceKey is what the span is sharded by.
-func (b *Batch) Take(f *Fields, row int, owner Owner, traceKey uint64) {
-	if len(f.Text) < minSpan || len(f.fields) > maxFields {
-		return
+// traceKey is what the span is sharded by. It reports whether it took any.
+func (b *Batch) Take(f *Fields, row int, owner Owner, traceKey uint64) bool {
+	if len(f.Text) < minSpan || f.passed+len(f.fields) > maxFields {
+		return false
 	}
-	from, reached := len(b.pieces), 0
+	from, reached := len(b.pieces), -f.passed
 	for first := 0; first < len(f.fields); {
 		end := f.nextText(first)
 		if end == first {
 			first++
 			continue
 		}
-		start := f.fields[first].from
-		if taken := b.cut(f.Text[start:f.fields[end-1].to], f.fields[first].kind, first-reached); taken > 0 {
-			reached = f.dropUpTo(first, start+taken)
+		if taken := b.cut(f, first, end, first-reached); taken > 0 {
+			reached = f.dropUpTo(first, f.fields[first].from+taken)
 		}
 		first = end
 	}
 	if len(b.pieces) > from {
 		b.spans = append(b.spans, span{owner, row, traceKey, from, len(b.pieces)})
 	}
+	return len(b.pieces) > from
 }
 
-// cut adds a text's pieces, and returns how many bytes they have.
-func (b *Batch) cut(text []byte, kind Kind, skip int) (taken int) {
+// cut adds the pieces of the text that some fields make, and returns how many bytes they have.
+func (b *Batch) cut(f *Fields, first, end, skip int) (taken int) {
+	text, kind := f.textOf(first, end), f.fields[first].kind
 	if len(text) < minText {
 		return 0
 	}
+	kept := f.stringOf(first, end)
+	b.bytes += len(kept)
 	for size := firstCut(text); size > 0; size = firstCut(text[taken:]) {
-		kept := b.keep(text[taken : taken+size])
-		b.pieces = append(b.pieces, piece{kept, b.digestOf(kind, kept), uint32(skip)})
+		b.pieces = append(b.pieces, piece{kept[taken : taken+size], b.digestOf(kind, text[taken:taken+size]), uint32(skip)})
 		taken, skip = taken+size, 0
 	}
 	return taken
@@ -116,18 +118,4 @@ func (b *Batch) cut(text []byte, kind Kind, skip int) (taken int) {
 func (b *Batch) digestOf(kind Kind, text []byte) digest {
 	binary.BigEndian.PutUint32(b.nonce[:], uint32(kind))
 	return digest(digester.Seal(b.sealed[:0], b.nonce[:], nil, text))
-}
-
-// keep copies a piece. Even one that is known is kept, as its pool may turn out to be gone.
-func (b *Batch) keep(text []byte) []byte {
-	if used := len(b.blocks); used == 0 || len(b.blocks[used-1])+len(text) > blockSize {
-		if spare := b.blocks[used:cap(b.blocks)]; len(spare) > 0 && spare[0] != nil {
-			b.blocks = append(b.blocks, spare[0][:0])
-		} else {
-			b.blocks = append(b.blocks, make([]byte, 0, blockSize))
-		}
-	}
-	block := &b.blocks[len(b.blocks)-1]
-	*block = append(*block, text...)
-	return (*block)[len(*block)-len(text):]
 }

@@ -47,12 +47,12 @@ type Reference struct {
 	Runs []Run
 }
 
-// Piece is a row of text_store. Its text lasts until the batch is reset.
+// Piece is a row of text_store.
 type Piece struct {
 	Pool   PoolID
 	Scope  *Scope
 	Number uint64
-	Text   []byte
+	Text   string
 }
 
 // Forget empties the memory.

@@ -34,9 +34,9 @@ func expiry(receivedAt time.Time, retentionDays uint16) int64 {
 	return time.Date(year, month, day+1+int(retentionDays), 0, 0, 0, 0, time.UTC).Unix()
 }
 
-// A piece's number is its lane in the high half, and its place there in the low one. A text that grows
-// stays in one lane, whatever else joins the pool meanwhile, so that one run names it.
-const laneShift = 32
+// LaneShift divides a piece's number: its lane is in the high half, and its place there in the low one. A text
+// that grows stays in one lane, whatever else joins the pool meanwhile, so that one run names it.
+const LaneShift = 32
 
 // pool is a writer's memory of a pool that it made. No other writer adds to it.
 type pool struct {
@@ -53,7 +53,7 @@ type pool struct {
 
 // find tries a number first. Most pieces follow the one before them, which spares a slow look into the map.
 func (p *pool) find(d digest, likely uint64) (number uint64, ok bool) {
-	if lane, place := int(likely>>laneShift), int(uint32(likely)); lane < len(p.lanes) && place < len(p.lanes[lane]) && p.lanes[lane][place] == d {
+	if lane, place := int(likely>>LaneShift), int(uint32(likely)); lane < len(p.lanes) && place < len(p.lanes[lane]) && p.lanes[lane][place] == d {
 		return likely, true
 	}
 	number, ok = p.numbers[d]
@@ -74,12 +74,12 @@ func (p *pool) holds(pieces []piece) (bytes int) {
 // add numbers a new piece: right after the last of a run, if there is one and that place is free.
 func (p *pool) add(added *piece, after *Run) uint64 {
 	lane := len(p.lanes)
-	if after != nil && int(uint32(after.end())) == len(p.lanes[after.First>>laneShift]) {
-		lane = int(after.First >> laneShift)
+	if after != nil && int(uint32(after.end())) == len(p.lanes[after.First>>LaneShift]) {
+		lane = int(after.First >> LaneShift)
 	} else {
 		p.lanes = append(p.lanes, nil)
 	}
-	number := uint64(lane)<<laneShift | uint64(len(p.lanes[lane]))
+	number := uint64(lane)<<LaneShift | uint64(len(p.lanes[lane]))
 	p.lanes[lane] = append(p.lanes[lane], added.digest)
 	p.numbers[added.digest], p.bytes = number, p.bytes+len(added.text)
 	return number

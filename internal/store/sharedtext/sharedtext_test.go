@@ -46,7 +46,7 @@ func (s *shelf) write(t *testing.T, owner Owner, at time.Time, span ...attribute
 			s.pools[piece.Pool] = map[uint64]string{}
 		}
 		require.Empty(t, s.pools[piece.Pool][piece.Number], "a number is given once")
-		s.pools[piece.Pool][piece.Number] = string(piece.Text)
+		s.pools[piece.Pool][piece.Number] = piece.Text
 		s.bytes += len(piece.Text)
 	}
 	reference := append(placed.References, Reference{})[0]

@@ -2,6 +2,11 @@
 organization_id, project_id, project_slug, source_id, source_type, retention_days, received_at, trace_id, span_id, parent_span_id,
         trace_state, flags, name, kind, start_ns, duration_ns, end_remainder_ns, status_code, status_message, attribute_types, resource, scope, links
 {{- end -}}
+{{define "whole_fields" -}}
+mapFromArrays(CAST(mapKeys(attributes), 'Array(String)'),
+            arrayMap((head, rest) -> concat(head, rest), arrayPopBack(heads), mapValues(attributes))) AS whole_attributes,
+        concat(heads[-1], events) AS whole_events
+{{- end -}}
 {{define "acknowledged_spans" -}}
 {{.Local "span_store"}} AS stored
         INNER JOIN (SELECT received_at, entry, span_id, parent_span_id, duration_ns FROM {{.Local "live_events"}}) AS e USING (received_at, entry)
@@ -48,8 +53,8 @@ SELECT
     s.whole_events AS events,
     s.links AS links
 FROM (
-    SELECT {{template "span_columns"}},
-        CAST(attributes, 'Map(String, String)') AS whole_attributes, events AS whole_events, toUInt8(0) AS lost
+    WITH arrayResize(CAST(openings, 'Array(String)'), length(attributes) + 1) AS heads
+    SELECT {{template "span_columns"}}, {{template "whole_fields"}}, toUInt8(0) AS lost
     FROM {{template "acknowledged_spans" .}}
     WHERE empty(text_pool)
     -- Both sides are stored in the order of the join, so it streams.
@@ -72,10 +77,7 @@ FROM (
             arraySort((place, n) -> n, arrayEnumerate(wanted), wanted)) AS texts,
         arrayStringConcat(arrayMap((skip, text) -> concat(repeat(x'ff', skip), text), skips, texts)) AS joined,
         arrayResize(splitByChar(x'ff', if(lacking, '', joined)), length(attributes) + 1) AS heads
-    SELECT {{template "span_columns"}},
-        mapFromArrays(CAST(mapKeys(attributes), 'Array(String)'),
-            arrayMap((head, rest) -> concat(head, rest), arrayPopBack(heads), mapValues(attributes))) AS whole_attributes,
-        concat(heads[-1], events) AS whole_events, lacking AS lost
+    SELECT {{template "span_columns"}}, {{template "whole_fields"}}, lacking AS lost
     FROM (
         SELECT pool, arraySort(groupArray(number)) AS numbers, arraySort((piece, n) -> n, groupArray(text), groupArray(number)) AS pieces
         FROM {{.Local "text_store"}} WHERE NOT retired GROUP BY pool
