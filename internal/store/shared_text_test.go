@@ -27,6 +27,9 @@ func TestSharedText(t *testing.T) {
 		"is stored once":                     textStoredOnce,
 		"is erased but for what others need": textErased,
 		"is stored anew once it is lost":     textLost,
+		"is erased where its span is not":    textOrphaned,
+		"opens small spans":                  openingsReadBack,
+		"that opens spans is erased":         openingsErased,
 	})
 }
 
@@ -202,7 +205,7 @@ func textStoredOnce(t *testing.T, s *site) {
 func (s *site) holds(t *testing.T, text string) int {
 	t.Helper()
 	return s.count(t, "text_store", "position(text, "+sqltext.Text(text)+") > 0") +
-		s.count(t, "span_store", "position(toString(attributes), "+sqltext.Text(text)+") > 0")
+		s.count(t, "span_store", "position(toString((attributes, openings)), "+sqltext.Text(text)+") > 0")
 }
 
 func textErased(t *testing.T, s *site) {
@@ -259,4 +262,67 @@ func textLost(t *testing.T, s *site) {
 	id := spanAt(first, 0).SpanID()
 	assert.Equal(t, true, s.readBack(t, first)[id].Attributes().AsRaw()[attr.ContentLost])
 	assert.Equal(t, "true", s.viewed(t)[id.String()].attributes[attr.ContentLost])
+}
+
+func textOrphaned(t *testing.T, s *site) {
+	random := rand.New(rand.NewPCG(5, 0))
+	system := randomText(random, 12_000)
+	bob, cy := s.call("bob", system), s.call("cy", randomText(random, 6000))
+	send(t, s.db, bob, cy)
+	// One of these adds to Bob's pool, and one makes a pool. Then it is as if only their insert into text_store had gone through.
+	for _, call := range []ptrace.Traces{inTraceOf(bob, s.call("ann", system+strings.Repeat("only-ann ", 500))), s.call("ann", strings.Repeat("ann-alone ", 900))} {
+		spanAt(call, 0).SetName("never stored")
+		require.Error(t, s.db.WriteHalfway(t.Context(), call, func() error { return errors.New("cut") }))
+	}
+	require.NoError(t, s.db.AlterOnNodes(t.Context(), "span_store", "DELETE WHERE name = 'never stored' AND organization_id = "+sqltext.Text(s.org)))
+	require.Positive(t, s.holds(t, "only-ann"))
+	require.Positive(t, s.holds(t, "ann-alone"))
+
+	_, err := s.other.Erase(t.Context(), s.org, "ann")
+	require.NoError(t, err)
+	assert.Zero(t, s.holds(t, "only-ann")+s.holds(t, "ann-alone"))
+	s.requireWhole(t, bob, cy)
+	assert.Equal(t, 2, s.count(t, "text_store", "number = 0xFFFFFFFFFFFFFFFF"), "Cy's pool stays open")
+}
+
+func openingsReadBack(t *testing.T, s *site) {
+	random := rand.New(rand.NewPCG(6, 0))
+	starts := []string{"", randomText(random, 300), randomText(random, 900), strings.Repeat("🙂é", 100)}
+	odd := append([]string{strings.Repeat("\xff\x00", 200)}, starts...)
+	pick := func(starts []string) string {
+		// The ends differ in the middle of a character, so an opening may stop there.
+		return starts[random.IntN(len(starts))] + []string{"", "è", "é" + randomText(random, 40)}[random.IntN(3)]
+	}
+	var calls []ptrace.Traces
+	for range 300 {
+		call := s.call("", pick(odd))
+		span := spanAt(call, 0)
+		for i := range random.IntN(4) {
+			span.Attributes().PutInt(fmt.Sprint("count", i), random.Int64())
+			span.Attributes().PutStr(fmt.Sprintf("m.%d.text", i), pick(odd))
+		}
+		if random.IntN(3) == 0 {
+			span.Attributes().PutEmptySlice("list").AppendEmpty().SetStr(pick(starts))
+			span.Events().AppendEmpty().SetName("event " + pick(starts))
+		}
+		calls = append(calls, call)
+	}
+	send(t, s.db, calls[:200]...)
+	send(t, s.db, calls[200:]...)
+	s.requireWhole(t, calls...)
+	assert.Greater(t, s.count(t, "span_store", "notEmpty(openings)"), 200)
+	assert.Positive(t, s.count(t, "span_store", "length(openings) > length(attributes)"), "events have openings too")
+}
+
+func openingsErased(t *testing.T, s *site) {
+	var ann, bob []ptrace.Traces
+	for range 20 {
+		ann, bob = append(ann, s.call("ann", strings.Repeat("only-ann ", 100))), append(bob, s.call("bob", strings.Repeat("of-bob ", 100)))
+	}
+	send(t, s.db, append(ann, bob...)...)
+	require.Positive(t, s.count(t, "span_store", "position(toString(openings), 'only-ann') > 0"))
+	_, err := s.db.Erase(t.Context(), s.org, "ann")
+	require.NoError(t, err)
+	assert.Zero(t, s.holds(t, "only-ann"))
+	s.requireWhole(t, bob...)
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/ClickHouse/ch-go"
 	"github.com/ClickHouse/ch-go/proto"
@@ -16,10 +17,10 @@ import (
 
 // Session is the connections for inserts of columns, all to one node.
 type Session struct {
-	// Commit holds the insert into event_store open while the others write span_store and trace_index.
-	Commit, Spans, Index Inserter
-	clock                clock
-	target               schema.Target
+	// Commit holds the insert into event_store open while the others write span_store, trace_index and text_store.
+	Commit, Spans, Index, Text Inserter
+	clock                      clock
+	target                     schema.Target
 }
 
 // Inserter runs one insert at a time.
@@ -46,13 +47,15 @@ func (c *Conn) WithSession(ctx context.Context, use func(*Session) error) error 
 	return err
 }
 
+func (s *Session) inserters() []*Inserter { return []*Inserter{&s.Commit, &s.Spans, &s.Index, &s.Text} }
+
 func (s *Session) disconnect() {
-	for _, client := range []*ch.Client{s.Commit.client, s.Spans.client, s.Index.client} {
-		if client != nil {
-			_ = client.Close()
+	for _, inserter := range s.inserters() {
+		if inserter.client != nil {
+			_ = inserter.client.Close()
 		}
+		inserter.client = nil
 	}
-	s.Commit.client, s.Spans.client, s.Index.client = nil, nil, nil
 }
 
 // connect makes sure of connections that worked just now, and of the node's clock.
@@ -61,7 +64,8 @@ func (s *Session) connect(ctx context.Context, options *clickhouse.Options) (err
 		if s.clock.fresh() {
 			return nil
 		}
-		if s.clock, err = readClock(ctx, s.Commit.client, s.target); err == nil && s.Spans.client.Ping(ctx) == nil && s.Index.client.Ping(ctx) == nil {
+		isBroken := func(inserter *Inserter) bool { return inserter.client.Ping(ctx) != nil }
+		if s.clock, err = readClock(ctx, s.Commit.client, s.target); err == nil && !slices.ContainsFunc(s.inserters(), isBroken) {
 			return nil
 		}
 		s.disconnect()
@@ -83,8 +87,8 @@ func (s *Session) connect(ctx context.Context, options *clickhouse.Options) (err
 }
 
 func (s *Session) dial(ctx context.Context, options ch.Options) (err error) {
-	for _, client := range []**ch.Client{&s.Commit.client, &s.Spans.client, &s.Index.client} {
-		if *client, err = ch.Dial(ctx, options); err != nil {
+	for _, inserter := range s.inserters() {
+		if inserter.client, err = ch.Dial(ctx, options); err != nil {
 			return err
 		}
 	}

@@ -15,22 +15,53 @@ import (
 	"github.com/spanledger/spanledger/internal/store/rows"
 	"github.com/spanledger/spanledger/internal/store/sharedtext"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
+	"github.com/spanledger/spanledger/internal/tenancy"
 )
 
-// poolsPerSweep bounds the pieces whose numbers are in memory at once.
-const poolsPerSweep = 5_000
+const (
+	// poolsPerSweep bounds the pieces whose numbers are in memory at once.
+	poolsPerSweep = 5_000
+	secondsInDay  = 24 * 60 * 60
+)
 
 // closePools marks the pools of some spans, so that no writer uses them again and sweepText finds them.
 // It comes before the spans are emptied, which takes their pools' ids from them.
 func (er *Eraser) closePools(ctx context.Context, spans []ledger.Position) error {
+	return er.closeListed(ctx, fmt.Sprintf("SELECT text_pool FROM %s WHERE %s AND notEmpty(text_pool)", er.db.Table("span_store"), sqltext.AtExactly(spans)))
+}
+
+// closeOrphans closes the pools with text whose span was never stored, since nothing tells whose that is. A write that
+// fails is the last to add to its pools, so such text lies at the ends of lanes, past every run.
+// A pool that is old enough to have lost spans to expiry would seem so too, and is left to expire.
+func (er *Eraser) closeOrphans(ctx context.Context, organizationID string) error {
+	own := "organization_id = " + sqltext.Text(organizationID)
+	return er.closeListed(ctx, fmt.Sprintf(`SELECT pool FROM (
+			SELECT pool, number + 1 AS end, true AS stored FROM %s WHERE %s AND NOT retired AND %s
+			UNION ALL SELECT text_pool, run.first + run.count, false FROM %s ARRAY JOIN text_runs AS run WHERE %[2]s)
+		GROUP BY pool, bitShiftRight(end, %[5]d) HAVING maxIf(end, stored) > maxIf(end, NOT stored)`,
+		er.db.Table("text_store"), own, youngPool(), er.db.Table("span_store"), sharedtext.LaneShift))
+}
+
+// youngPool is the condition on text_store that no span of a pool has expired. Its id begins with its first span's time of receipt.
+func youngPool() string {
+	const made = "intDiv(reinterpretAsUInt64(reverse(substring(pool, 1, 8))), 1000000000)"
+	var classes sqltext.Conditions
+	for _, class := range tenancy.RetentionClasses {
+		// A pool outlasts the retention of its class by a month at most, which tells its class.
+		classes = append(classes, fmt.Sprintf("(toUnixTimestamp(expires_at) > %s + %d OR toUnixTimestamp(now()) < %[1]s + %[3]d)",
+			made, (int(class.Days())+32)*secondsInDay, int(class.Days())*secondsInDay))
+	}
+	return classes.String()
+}
+
+// closeListed closes the pools that a query lists.
+func (er *Eraser) closeListed(ctx context.Context, pools string) error {
 	var pool, organizationID string
 	var expiresAt time.Time
 	var slot uint64
 	// Each expiry is a partition, and an insert may have only so many.
 	byExpiry := map[int64][][]any{}
-	query := fmt.Sprintf(`SELECT DISTINCT pool, organization_id, expires_at, slot FROM %s
-		WHERE pool GLOBAL IN (SELECT text_pool FROM %s WHERE %s AND notEmpty(text_pool))`,
-		er.db.Table("text_store"), er.db.Table("span_store"), sqltext.AtExactly(spans))
+	query := fmt.Sprintf("SELECT DISTINCT pool, organization_id, expires_at, slot FROM %s WHERE pool GLOBAL IN (%s)", er.db.Table("text_store"), pools)
 	err := er.db.Each(ctx, query, nil, []any{&pool, &organizationID, &expiresAt, &slot}, func() error {
 		byExpiry[expiresAt.Unix()] = append(byExpiry[expiresAt.Unix()], []any{pool, uint64(math.MaxUint64), organizationID, expiresAt, slot, true, ""})
 		return nil
@@ -49,6 +80,9 @@ func (er *Eraser) closePools(ctx context.Context, spans []ledger.Position) error
 // sweepText empties the pieces of the organization's closed pools that no span needs.
 // It goes by the pools and not by the spans: a run that was cut short here leaves no span to find.
 func (er *Eraser) sweepText(ctx context.Context, organizationID string) error {
+	if err := er.closeOrphans(ctx, organizationID); err != nil {
+		return err
+	}
 	var pool string
 	var closed []string
 	query := fmt.Sprintf("SELECT DISTINCT pool FROM %s WHERE retired AND organization_id = %s", er.db.Table("text_store"), sqltext.Text(organizationID))

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
 
 	"github.com/ClickHouse/ch-go/proto"
 	"golang.org/x/sync/errgroup"
@@ -38,22 +37,16 @@ func (w *Writer) Insert(ctx context.Context, batch *rows.Batch, approve func() e
 	})
 }
 
-// insertBulk does two things at a time, so that their waits for the disk overlap.
+// insertBulk writes its tables at the same time, so that their waits for the disk overlap.
 func (w *Writer) insertBulk(ctx context.Context, s *conn.Session, batch *rows.Batch, text placedText) error {
-	check := sync.OnceValue(func() error { return text.check(ctx) })
-	var beside errgroup.Group
-	beside.Go(func() error {
-		if err := check(); err != nil {
-			return err
-		}
-		return insert(ctx, w.db, s.Index, "trace_index", batch.Index.Input)
-	})
-	// The spans go first, so that no failure leaves text that an erasure cannot find from its span.
-	err := insert(ctx, w.db, s.Spans, "span_store", batch.Spans.Input)
-	if err == nil && check() == nil {
-		err = text.insert(ctx, s.Spans)
+	var inserts errgroup.Group
+	inserts.Go(func() error { return insert(ctx, w.db, s.Spans, "span_store", batch.Spans.Input) })
+	err := w.text.check(ctx, text)
+	if err == nil {
+		inserts.Go(func() error { return w.text.insert(ctx, s.Text, text) })
+		inserts.Go(func() error { return insert(ctx, w.db, s.Index, "trace_index", batch.Index.Input) })
 	}
-	return cmp.Or(err, beside.Wait())
+	return cmp.Or(inserts.Wait(), err)
 }
 
 func insert(ctx context.Context, db *conn.Conn, inserter conn.Inserter, table string, input proto.Input) error {

@@ -36,7 +36,7 @@ func newTextWriter(db *conn.Conn) *textWriter {
 func (w *textWriter) place(ctx context.Context, batch *rows.Batch, receivedAt time.Time, store func(placedText) error) error {
 	if batch.Text.Len() == 0 {
 		batch.Spans.Refer(nil)
-		return store(placedText{writer: w})
+		return store(placedText{})
 	}
 	select {
 	case w.turn <- struct{}{}:
@@ -47,7 +47,7 @@ func (w *textWriter) place(ctx context.Context, batch *rows.Batch, receivedAt ti
 	if err := w.findSlots(ctx); err != nil {
 		return fmt.Errorf("count the shards: %w", err)
 	}
-	text := placedText{w.memory.Place(&batch.Text, receivedAt, w.slots), w, w.pieces}
+	text := placedText{w.memory.Place(&batch.Text, receivedAt, w.slots), w.pieces}
 	if batch.Size() > keptBatchSize {
 		text.pieces = rows.NewPieces()
 	}
@@ -62,15 +62,14 @@ func (w *textWriter) place(ctx context.Context, batch *rows.Batch, receivedAt ti
 // placedText is one batch's share of text_store.
 type placedText struct {
 	sharedtext.Placement
-	writer *textWriter
 	pieces *rows.Pieces
 }
 
 var errStaleText = errors.New("a pool of shared text is not as it was left")
 
 // check never takes the memory's word. Whatever has changed a pool, be it an erasure, a restore or a lost part, the text is stored anew.
-func (t placedText) check(ctx context.Context) error {
-	switch intact, err := t.writer.intact(ctx, t.Assumed); {
+func (w *textWriter) check(ctx context.Context, text placedText) error {
+	switch intact, err := w.intact(ctx, text.Assumed); {
 	case err != nil:
 		return fmt.Errorf("look up text_store: %w", err)
 	case !intact:
@@ -79,12 +78,12 @@ func (t placedText) check(ctx context.Context) error {
 	return nil
 }
 
-func (t placedText) insert(ctx context.Context, inserter conn.Inserter) error {
-	if len(t.Added) == 0 {
+func (w *textWriter) insert(ctx context.Context, inserter conn.Inserter, text placedText) error {
+	if len(text.Added) == 0 {
 		return nil
 	}
-	t.pieces.Set(t.Added)
-	return insert(ctx, t.writer.db, inserter, "text_store", t.pieces.Input)
+	text.pieces.Set(text.Added)
+	return insert(ctx, w.db, inserter, "text_store", text.pieces.Input)
 }
 
 // intact reports whether each pool is still open, and has as many pieces as it was given.
