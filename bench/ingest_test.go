@@ -68,24 +68,34 @@ type contender struct {
 	check func(spans int, tokensInput uint64)
 }
 
-// startSpanledger has its engine sync before the acknowledgement, as by default. The stock collector's never does.
-func startSpanledger(b *testing.B) contender {
-	return startSpanledgerOn(b, engine.Options{Sync: true}, *overlay)
+// startSpanledger runs the example config, whose embedded engine syncs before the acknowledgement. The stock collector's never does.
+func startSpanledger(b *testing.B, settings ...string) contender {
+	c := startExample(b, harness.Backend{}, settings...)
+	c.enginePID = c.EnginePID(b)
+	return c
 }
 
-// unpaced is settings for a trickle. The engine is reached by a DSN, as a server is, and naming the default turns off the pacing that only servers get.
+// startSpanledgerApart has an engine that outlives the collector. It is reached by a DSN, as a server is.
+func startSpanledgerApart(b *testing.B, settings ...string) contender {
+	server := enginetest.StartWith(b, engine.Options{Sync: true})
+	c := startExample(b, harness.Backend{DSN: server.DSN()}, settings...)
+	c.enginePID = server.PID()
+	return c
+}
+
+// unpaced names the default, which turns off the pacing that only servers get.
 const unpaced = "{exporters: {clickhouse_ledger: {sending_queue: {batch: {flush_timeout: 100ms}}}}}"
 
-func startSpanledgerOn(b *testing.B, options engine.Options, settings ...string) contender {
-	server := enginetest.StartWith(b, options)
-	c := harness.Prepare(b, harness.Options{Backend: &harness.Backend{DSN: server.DSN()}})
-	for _, yaml := range settings {
+func startExample(b *testing.B, backend harness.Backend, settings ...string) contender {
+	// The log tells the engine's id.
+	c := harness.Prepare(b, harness.Options{Backend: &backend, Env: []string{"SPANLEDGER_LOG_LEVEL=info"}})
+	for _, yaml := range append(settings, *overlay) {
 		if yaml != "" {
 			c.Args = append(c.Args, "--config", "yaml:"+yaml)
 		}
 	}
 	c.Restart(b)
-	return contender{c, server.PID(), c.Default().NewKey(b, "--project", "default").Secret, func(spans int, tokensInput uint64) {
+	return contender{Collector: c, secret: c.Default().NewKey(b, "--project", "default").Secret, check: func(spans int, tokensInput uint64) {
 		require.EqualValues(b, spans, harness.Query[uint64](b, c, "SELECT count() FROM recorded_spans"))
 		require.Equal(b, tokensInput, harness.Query[uint64](b, c, "SELECT sum(tokens_input) FROM governance_kpis WHERE actor != ''"))
 	}}
@@ -134,7 +144,7 @@ func start(b *testing.B, collector string, l load) contender {
 	case "stock":
 		return startStock(b, l.stockBatch)
 	case "unsynced":
-		return startSpanledgerOn(b, engine.Options{}, *overlay)
+		return startSpanledger(b, "{extensions: {store: {embedded: {sync: false}}}}")
 	}
 	require.Equal(b, "spanledger", collector, "-collectors takes stock, spanledger and unsynced")
 	return startSpanledger(b)

@@ -17,7 +17,6 @@ import (
 
 	"github.com/spanledger/spanledger/e2e/harness"
 	"github.com/spanledger/spanledger/internal/api"
-	"github.com/spanledger/spanledger/internal/store/engine"
 	"github.com/spanledger/spanledger/internal/store/sqltext"
 )
 
@@ -43,7 +42,7 @@ type month struct {
 func newMonth(b *testing.B, spans int, onlyEvents bool) month {
 	stretches := max(30, (spans+maxSent-1)/maxSent)
 	requests, stretch := spans/stretches/spansPerRequest+1, monthLength/time.Duration(stretches)
-	c, plain, each := startSpanledgerOn(b, engine.Options{Sync: true}, unpaced, *overlay), shape{splitEvery: readsShape.splitEvery}, requests*spansPerRequest/2
+	c, plain, each := startSpanledgerApart(b, unpaced), shape{splitEvery: readsShape.splitEvery}, requests*spansPerRequest/2
 	m := month{archive: archive{c, c.Default(), c.Default().NewSource(b), newWorkload(plain, 1, each, stretch), newWorkload(plain, 2, each, stretch)}}
 	m.org.CLI(b, "org", "update", "default", "--tag", "feature")
 	m.importPeople(b)

@@ -11,7 +11,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/spanledger/spanledger/e2e/harness"
-	"github.com/spanledger/spanledger/internal/store/engine"
 )
 
 var soak = flag.Duration("soak", 10*time.Minute, "length of BenchmarkSmallRequests")
@@ -19,7 +18,7 @@ var soak = flag.Duration("soak", 10*time.Minute, "length of BenchmarkSmallReques
 // BenchmarkSingleSpans times one sender that waits for each span's acknowledgement.
 func BenchmarkSingleSpans(b *testing.B) {
 	const count = 500
-	c, w := startSpanledgerOn(b, engine.Options{Sync: true}, unpaced, *overlay), newWorkload(shape{prompts: true}, 1, count, time.Minute)
+	c, w := startSpanledger(b), newWorkload(shape{prompts: true}, 1, count, time.Minute)
 	var waits []time.Duration
 	for range count / spansPerTrace {
 		trace := w.request(spansPerTrace, true)
