@@ -49,7 +49,7 @@ func (st *Settler) workBacklog(ctx context.Context, beside *lane) error {
 			return err
 		}
 		pauseAfter(ctx, began)
-		if deadline, ok := ctx.Deadline(); ctx.Err() != nil || ok && time.Until(deadline) < settleTimeout/2 {
+		if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) < settleTimeout/2 {
 			return nil
 		}
 	}
