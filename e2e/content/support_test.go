@@ -119,8 +119,9 @@ func tablesHolding(t *testing.T, c *harness.Collector, text string) []string {
 	// On shards, recorded_spans is a Distributed table over each shard's view.
 	for _, table := range harness.Query[[]string](t, c,
 		"SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase() AND engine != 'View' AND name != 'recorded_spans'") {
-		searches = append(searches,
-			fmt.Sprintf("SELECT '%s' AS holder FROM %[1]s WHERE positionCaseInsensitive(toString(tuple(*)), $1) > 0", table))
+		// Whether a row is on this shard is chance, so a local table goes by its twin's name.
+		searches = append(searches, fmt.Sprintf("SELECT '%s' AS holder FROM %s WHERE positionCaseInsensitive(toString(tuple(*)), $1) > 0",
+			strings.TrimSuffix(table, "_local"), table))
 	}
 	return harness.Query[[]string](t, c, "SELECT groupUniqArray(holder) FROM ("+strings.Join(searches, " UNION ALL ")+")", text)
 }
