@@ -113,11 +113,17 @@ func TestPrometheus(t *testing.T) {
 			for _, target := range panel.Targets {
 				// Without its fallback, so that a wrong name shows.
 				expression := strings.NewReplacer("$organization", "default", " or vector(0)", "").Replace(target.Expr)
-				assert.NotEmpty(t, p.query(t, expression, ""), "%s: %s", panel.Title, expression)
+				eventually(t, func(c *assert.CollectT) {
+					assert.NotEmpty(c, p.query(c, expression, ""), "%s: %s", panel.Title, expression)
+				})
 			}
 		}
 		total := harness.JSON[api.Spend](t, org, "spend", "--month", month).Total.Spend().InexactFloat64()
-		assert.InDelta(t, total, p.query(t, strings.ReplaceAll(dashboard.Panels[0].Targets[0].Expr, "$organization", ".*"), "")[""], 1e-8, "with two collectors")
+		ofAll := strings.ReplaceAll(dashboard.Panels[0].Targets[0].Expr, "$organization", ".*")
+		// A scrape that times out on a busy machine takes its series away until the next.
+		eventually(t, func(c *assert.CollectT) {
+			assert.InDelta(c, total, p.query(c, ofAll, "")[""], 1e-8, "with two collectors")
+		})
 	})
 
 	t.Run("the rules run on series that exist", func(t *testing.T) {
