@@ -4,12 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/ClickHouse/ch-go"
-	"github.com/ClickHouse/ch-go/proto"
 	"github.com/ClickHouse/clickhouse-go/v2"
 
 	"github.com/spanledger/spanledger/internal/store/schema"
@@ -21,11 +19,6 @@ type Session struct {
 	Commit, Spans, Index, Text Inserter
 	clock                      clock
 	target                     schema.Target
-}
-
-// Inserter runs one insert at a time.
-type Inserter struct {
-	client *ch.Client
 }
 
 // WithSession lends a session that is connected.
@@ -91,6 +84,7 @@ func (s *Session) dial(ctx context.Context, options ch.Options) (err error) {
 		if inserter.client, err = ch.Dial(ctx, options); err != nil {
 			return err
 		}
+		inserter.holdsBlock = s.target.Layout == schema.Single && holdsBlock(inserter.client.ServerInfo(), options.Settings)
 	}
 	s.clock, err = readClock(ctx, s.Commit.client, s.target)
 	return err
@@ -112,43 +106,4 @@ func dialOptions(options *clickhouse.Options, address string) ch.Options {
 		dial.Settings = append(dial.Settings, ch.Setting{Key: key, Value: fmt.Sprint(value), Important: true})
 	}
 	return dial
-}
-
-func insertStatement(table string, input proto.Input) string {
-	return "INSERT INTO " + table + " " + input.Columns() + " VALUES"
-}
-
-// Insert stores columns.
-func (i Inserter) Insert(ctx context.Context, table string, input proto.Input, settings ...ch.Setting) error {
-	return doInsert(ctx, i.client, ch.Query{Body: insertStatement(table, input), Input: input, Settings: settings})
-}
-
-// InsertLate starts an insert, and calls fill for its one block once the server lists it as running.
-// The first column must be empty until then: that is what makes ch-go ask.
-func (i Inserter) InsertLate(ctx context.Context, queryID, table string, input proto.Input, fill func(context.Context) error) error {
-	var failure error
-	filled := false
-	err := doInsert(ctx, i.client, ch.Query{
-		QueryID: queryID,
-		Body:    insertStatement(table, input),
-		Input:   input,
-		OnInput: func(ctx context.Context) error {
-			if filled {
-				input.Reset()
-				return io.EOF
-			}
-			filled = true
-			if failure = fill(ctx); failure == nil {
-				return nil
-			}
-			// Left open, the connection would hold the insert and the senders until its read timed out.
-			_ = i.client.Close()
-			// Not the failure itself: ch-go takes one that wraps io.EOF for the end of the input, and reports success.
-			return errors.New("the insert is abandoned")
-		},
-	})
-	if failure != nil && !errors.Is(failure, context.Canceled) {
-		return failure
-	}
-	return err
 }

@@ -42,13 +42,21 @@ type settings struct {
 	all, inserts, ddl clickhouse.Settings
 }
 
+// holdingSettings have a MergeTree table write the files of an insert's one block at once, in all of its
+// partitions, and commit none of them before the insert ends. ClickHouse does not promise that.
+var holdingSettings = clickhouse.Settings{
+	"max_insert_delayed_streams_for_parallel_write":        1_000_000,
+	"use_strict_insert_block_limits":                       0,
+	"wait_for_part_commit_in_dependent_materialized_views": 0,
+}
+
 // optionalSettings are those without which every result is still right.
 func optionalSettings(server version) settings {
 	virtualRow := 0
 	if !server.before(soundVirtualRows) {
 		virtualRow = 1
 	}
-	return settings{
+	optional := settings{
 		all: clickhouse.Settings{
 			// All versions of a row are in one partition.
 			"do_not_merge_across_partitions_select_final": 1,
@@ -84,6 +92,10 @@ func optionalSettings(server version) settings {
 		},
 		ddl: clickhouse.Settings{"distributed_ddl_task_timeout": int(ddlTimeout.Seconds())},
 	}
+	if server == holdingTested {
+		maps.Copy(optional.inserts, holdingSettings)
+	}
+	return optional
 }
 
 func (s settings) groups() []clickhouse.Settings {

@@ -10,6 +10,8 @@ var (
 	oldestServer = version{24, 12}
 	// soundVirtualRows is the first in which read_in_order_use_virtual_row is not known to put rows out of order.
 	soundVirtualRows = version{26, 8}
+	// holdingTested is that of the embedded engine, on which the tests show that holdingSettings work. They fail until the two agree.
+	holdingTested = version{26, 7}
 )
 
 func (v version) before(other version) bool {

@@ -18,7 +18,7 @@ import (
 func (w *Writer) Insert(ctx context.Context, batch *rows.Batch, approve func() error) error {
 	db := w.db
 	return db.WithSession(ctx, func(s *conn.Session) error {
-		return s.Commit.InsertLate(ctx, db.NewTrailQueryID(), db.Table("event_store"), batch.Events.Input, func(ctx context.Context) error {
+		return s.Commit.InsertLate(ctx, db.NewTrailQueryID(), db.Table("event_store"), batch.Events.Input, func(ctx context.Context, filled func()) error {
 			receivedAt, err := s.TimeOfReceipt(ctx)
 			if err != nil {
 				return err
@@ -26,7 +26,7 @@ func (w *Writer) Insert(ctx context.Context, batch *rows.Batch, approve func() e
 			// Each try has positions of its own, so the spans of one that named stale text get no events.
 			for err = errStaleText; errors.Is(err, errStaleText); {
 				batch.Stamp(receivedAt)
-				err = w.text.place(ctx, batch, receivedAt, func(text placedText) error { return w.insertBulk(ctx, s, batch, text) })
+				err = w.text.place(ctx, batch, receivedAt, func(text placedText) error { return w.insertBulk(ctx, s, batch, text, filled) })
 			}
 			if err != nil {
 				return err
@@ -38,11 +38,13 @@ func (w *Writer) Insert(ctx context.Context, batch *rows.Batch, approve func() e
 }
 
 // insertBulk writes its tables at the same time, so that their waits for the disk overlap.
-func (w *Writer) insertBulk(ctx context.Context, s *conn.Session, batch *rows.Batch, text placedText) error {
+// It calls positionsStand once no further try can follow.
+func (w *Writer) insertBulk(ctx context.Context, s *conn.Session, batch *rows.Batch, text placedText, positionsStand func()) error {
 	var inserts errgroup.Group
 	inserts.Go(func() error { return insert(ctx, w.db, s.Spans, "span_store", batch.Spans.Input) })
 	err := w.text.check(ctx, text)
 	if err == nil {
+		positionsStand()
 		inserts.Go(func() error { return w.text.insert(ctx, s.Text, text) })
 		inserts.Go(func() error { return insert(ctx, w.db, s.Index, "trace_index", batch.Index.Input) })
 	}
