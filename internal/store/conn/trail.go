@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"strings"
 
 	"github.com/ClickHouse/clickhouse-go/v2"
 
@@ -21,18 +22,23 @@ func (c *Conn) NewTrailQueryID() string {
 }
 
 // LatestReceipt is an expression for the time of the last row in the trail, in Unix nanoseconds. No horizon is past it.
-func LatestReceipt(target schema.Target) string {
-	return fmt.Sprintf("greatest(%s, %s, %s, %s, %s)", highest(target, "received_at", "event_store"), highest(target, "received_at", "registry_log"),
-		highest(target, "received_at", "revisions"), highest(target, "received_at", "trail_log"), highest(target, "received_at", "alerts"))
-}
+func LatestReceipt(target schema.Target) string { return highest(lastReceipts(target)) }
 
 // floor is the time that a new row must come after, whatever the clock says. A horizon of format 1 may be past every row.
 func floor(target schema.Target) string {
-	return fmt.Sprintf("greatest(%s, %s)", LatestReceipt(target), highest(target, "horizon", "settlement"))
+	return highest(append(lastReceipts(target), "SELECT max(horizon) AS time FROM "+target.Table("settlement")))
 }
 
-func highest(target schema.Target, column, table string) string {
-	return fmt.Sprintf("toUnixTimestamp64Nano(assumeNotNull((SELECT max(%s) FROM %s)))", column, target.Table(table))
+func lastReceipts(target schema.Target) (queries []string) {
+	for _, table := range []string{"event_store", "registry_log", "revisions", "trail_log", "alerts"} {
+		queries = append(queries, "SELECT max(received_at) AS time FROM "+target.Table(table))
+	}
+	return queries
+}
+
+// highest makes one subquery of them all, which ClickHouse answers sooner than one of each.
+func highest(times []string) string {
+	return "toUnixTimestamp64Nano(assumeNotNull((SELECT max(time) FROM (" + strings.Join(times, " UNION ALL ") + "))))"
 }
 
 // AppendToTrail inserts what some expressions give, after its time of receipt. The running query takes the time itself, so the horizon covers it.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/spanledger/spanledger/internal/store/horizon"
 	"github.com/spanledger/spanledger/internal/store/related"
@@ -52,12 +53,8 @@ func (st *Settler) pass(ctx context.Context, why purpose) (progress, error) {
 		return progress{}, err
 	}
 	defer release()
-	stored, err := ReadCheckpoint(ctx, st.db)
-	if err != nil {
-		return progress{}, err
-	}
 	began := time.Now()
-	reading, err := st.finder.Read(ctx)
+	stored, reading, err := st.look(ctx)
 	if err != nil {
 		return progress{}, err
 	}
@@ -86,6 +83,18 @@ func (st *Settler) pass(ctx context.Context, why purpose) (progress, error) {
 		}
 	})
 	return done, nil
+}
+
+// look asks for both at once. Either may be the later: a pass only ever moves the checkpoint forward.
+func (st *Settler) look(ctx context.Context) (stored Checkpoint, reading horizon.Reading, err error) {
+	var queries errgroup.Group
+	queries.Go(func() (err error) {
+		stored, err = ReadCheckpoint(ctx, st.db)
+		return err
+	})
+	reading, err = st.finder.Read(ctx)
+	err = cmp.Or(queries.Wait(), err)
+	return stored, reading, err
 }
 
 func (st *Settler) logClock(reading horizon.Reading) {
