@@ -21,8 +21,8 @@ const (
 	LargeTrace = 1_000
 	// A pass reads baseAllowance events for a project or source, and perNewEvent more for each that it sent.
 	baseAllowance, perNewEvent = 20_000, 4
-	// eventsPerRound bounds the seeds' events that are in memory at once.
-	eventsPerRound = 12_288
+	// A round that has leastRound of the seeds' events ends with an insert. fullRound bounds those that are in memory at once.
+	leastRound, fullRound = 8_192, 20_480
 )
 
 // pass is the judging of the rows received in (after, horizon].
@@ -210,7 +210,8 @@ func (p *pass) rounds() (cut [][]related.Strand) {
 	var round []related.Strand
 	var events uint64
 	for i, seed := range seeds {
-		if round, events = append(round, seed.Strand), events+seed.events; events >= eventsPerRound || i == len(seeds)-1 {
+		round, events = append(round, seed.Strand), events+seed.events
+		if i == len(seeds)-1 || events >= fullRound || events >= leastRound && seeds[i+1].last != seed.last {
 			cut, round, events = append(cut, round), nil, 0
 		}
 	}
