@@ -29,6 +29,7 @@ const (
 	maxSent          = 340_000
 	teams, customers = 25, 500
 	features, tools  = 12, 10
+	sendInterval     = time.Second / 10
 )
 
 // month is a collector with 30 days of spans without prompts, received over those 30 days.
@@ -148,11 +149,12 @@ func (m month) copyBack(b *testing.B, copies int, stretch time.Duration, onlyEve
 }
 
 // keepSending sends spans of the present, ten requests a second, until the function that it returns is called.
+// It returns once the late roots of both senders have begun to arrive.
 func (m month) keepSending(b *testing.B) (stop func()) {
 	ctx, cancel := context.WithCancel(b.Context())
 	var sending errgroup.Group
 	sending.Go(func() error {
-		for i, tick := 0, time.Tick(time.Second/10); ctx.Err() == nil && *senderRate > 0; i++ {
+		for i, tick := 0, time.Tick(sendInterval); ctx.Err() == nil && *senderRate > 0; i++ {
 			<-tick
 			m.toApp.clock, m.toFeed.clock, m.toApp.step, m.toFeed.step = time.Now(), time.Now(), 0, 0
 			r := m.request(i, max(*senderRate/10, spansPerTrace), false)
@@ -161,6 +163,7 @@ func (m month) keepSending(b *testing.B) (stop func()) {
 		}
 		return nil
 	})
+	time.Sleep(2 * (rootDelay + 1) * sendInterval)
 	return func() {
 		cancel()
 		require.NoError(b, sending.Wait())
