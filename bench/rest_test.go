@@ -7,7 +7,7 @@ import (
 	"github.com/spanledger/spanledger/e2e/harness"
 )
 
-// BenchmarkRest measures a collector with its embedded engine, one span and one budget, from a minute after the span.
+// BenchmarkRest measures a collector with its embedded engine, one span and one budget, in two periods from a minute after the span.
 func BenchmarkRest(b *testing.B) {
 	const calming, measured = time.Minute, 2 * time.Minute
 	c := harness.Start(b, harness.Options{Env: []string{"SPANLEDGER_LOG_LEVEL=info"}})
@@ -15,9 +15,11 @@ func BenchmarkRest(b *testing.B) {
 	source := c.Default().NewSource(b)
 	harness.Send(b, source.OTLPURL, source.Secret, callNow())
 	time.Sleep(calming)
-	collector, engine := cpuTime(b, c.PID()), cpuTime(b, c.EnginePID(b))
-	time.Sleep(measured)
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(100*(cpuTime(b, c.PID())-collector).Seconds()/measured.Seconds(), "collector-%")
-	b.ReportMetric(100*(cpuTime(b, c.EnginePID(b))-engine).Seconds()/measured.Seconds(), "clickhouse-%")
+	for _, period := range []string{"early", "late"} {
+		collector, engine := cpuTime(b, c.PID()), cpuTime(b, c.EnginePID(b))
+		time.Sleep(measured)
+		b.ReportMetric(100*(cpuTime(b, c.PID())-collector).Seconds()/measured.Seconds(), period+"-collector-%")
+		b.ReportMetric(100*(cpuTime(b, c.EnginePID(b))-engine).Seconds()/measured.Seconds(), period+"-clickhouse-%")
+	}
 }
